@@ -1,0 +1,1 @@
+"""NNLO-matched event generation for e+e- -> jets and hadronic Higgs decays."""

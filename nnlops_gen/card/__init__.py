@@ -1,0 +1,1 @@
+"""Run cards: their keys, and how they are read and checked."""

@@ -1,0 +1,1 @@
+"""Physics formulae. They know nothing of cards, random numbers or files."""

@@ -1,0 +1,1 @@
+"""Tree and one-loop matrix elements."""

@@ -1,0 +1,18 @@
+"""The evolution and resolution variables of a clustering i j k -> I K (arXiv:2108.07133, "Unordered Shower
+Contributions"). Of all the clusterings of a state, the one with the least resolution is its history."""
+
+import math
+
+from nnlops_gen.jit import jitable
+
+
+@jitable
+def pt2(s_ij: float, s_jk: float, s_ik: float) -> float:
+    """Return the evolution variable of any branching, which is also the resolution of a gluon j."""
+    return s_ij * s_jk / (s_ij + s_jk + s_ik)
+
+
+@jitable
+def pair_resolution(s_ij: float, s_jk: float, s_ik: float) -> float:
+    """Return the resolution of a quark pair i j whose recoiler k is the colour neighbour of j."""
+    return s_ij * math.sqrt(s_jk / (s_ij + s_jk + s_ik))
