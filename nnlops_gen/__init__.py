@@ -1,1 +1,35 @@
 """NNLO-matched event generation for e+e- -> jets and hadronic Higgs decays."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from nnlops_gen.card import load_card
+    from nnlops_gen.card.schema import Card
+    from nnlops_gen.errors import CardError, RunError
+    from nnlops_gen.events import Batch
+    from nnlops_gen.run.parallel import generate
+    from nnlops_gen.version import __version__
+
+__all__ = ["Batch", "Card", "CardError", "RunError", "__version__", "generate", "load_card"]
+
+# Imported on first use, so that `--help` does not wait for numpy.
+_MODULES = {
+    "Batch": "events",
+    "Card": "card.schema",
+    "CardError": "errors",
+    "RunError": "errors",
+    "__version__": "version",
+    "generate": "run.parallel",
+    "load_card": "card",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,16 +1,46 @@
-"""A disk cache for kernels that notices edits to their callees, which numba's own does not."""
+"""A disk cache for kernels that is safe on shared and read-only file systems.
+
+Numba's own misses edits to a callee in another file, trusts damaged files, and can pair its index with the wrong
+entry when jobs race. Here each entry is one file, renamed into place, whose checksum also covers the sources, the
+argument types, the CPU and the compiler. Whatever fails that check is compiled again.
+"""
 
 import hashlib
+import itertools
+import logging
+import os
+import pickle
 import re
-from collections.abc import Callable
+import secrets
+import stat
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import FunctionType, ModuleType
 from typing import Any
 
-from numba.core.caching import FunctionCache
+import llvmlite
+import numba
+import numpy as np
+from numba.core import config, types
+from numba.core.bytecode import FunctionIdentity
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
 
+_FORMAT = 1
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^from (nnlops_gen[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_NUMBA_SETTINGS = ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML")
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+_log = logging.getLogger(__name__)
+
+# Numba tells symbols apart by a counter. If it began at 1 in every process, two closures of one function that were
+# cached by different runs could get the same symbol, and a run that loads both would call the wrong one.
+FunctionIdentity._unique_ids = itertools.count(secrets.randbits(48))
 
 
 @cache
@@ -21,9 +51,11 @@ def _imports(source: Path) -> set[Path]:
         base = _ROOT.joinpath(*module.split("."))
         found |= {base.with_suffix(".py"), base / "__init__.py"}
         found |= {base / f"{name}.py" for name in re.findall(r"\w+", names)}
-    return {path for path in found if path.is_file()}
+    # This file shapes no compiled code: `_FORMAT` stands for it.
+    return {path for path in found if path.is_file()} - {Path(__file__)}
 
 
+@cache
 def source_digest(source: Path) -> str:
     """Return a hash of a file and of all that it imports from this package, directly or not."""
     closure, pending = set(), {source}
@@ -33,9 +65,108 @@ def source_digest(source: Path) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(closure))).hexdigest()
 
 
-class KernelCache(FunctionCache):
-    """Numba's cache, stamped with the digest of the kernel's sources."""
+def _describe(value: Any, sources: set[Path]) -> Any:
+    """Return what identifies a function, an argument type or a captured value, and collect its source files."""
+    value = getattr(value, "py_func", value)
+    if isinstance(value, ModuleType):
+        sources.add(Path(getattr(value, "__file__", None) or ""))
+        return value.__name__
+    if isinstance(value, FunctionType):
+        sources.add(Path(value.__code__.co_filename))
+        captured = [cell.cell_contents for cell in value.__closure__ or ()]
+        captured = [item for item in captured if getattr(item, "py_func", item) is not value]
+        return value.__module__, value.__qualname__, _describe(captured, sources)
+    if isinstance(value, tuple | list | types.BaseTuple):
+        names = getattr(value, "fields", None) or getattr(value, "_fields", ())
+        return type(value).__name__, names, [_describe(item, sources) for item in value]
+    if isinstance(value, types.Type):
+        return str(value)
+    return hashlib.sha256(dumps(value)).hexdigest()
+
+
+def _folders() -> Iterator[Path]:
+    """Yield the places for the cache, best first."""
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, "nnlops-gen")
+    else:
+        yield Path(__file__).parent / "__pycache__" / "kernels"
+        user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+        if user_cache.is_absolute():
+            yield user_cache / "nnlops-gen"
+    with suppress(OSError):
+        # Anyone can make a folder here, and entries are code: use only one that nobody else can write to.
+        private = Path(tempfile.gettempdir(), f"nnlops-gen-{os.getuid()}")
+        private.mkdir(mode=0o700, exist_ok=True)
+        status = private.lstat()
+        if stat.S_ISDIR(status.st_mode) and status.st_uid == os.getuid() and not status.st_mode & 0o022:
+            yield private
+
+
+def _store(path: Path, data: bytes) -> bool:
+    """Write a file whole or not at all, and return whether that worked."""
+    temporary = path.with_name(f"{secrets.token_hex(8)}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary.write_bytes(data)
+        temporary.replace(path)
+    except OSError:
+        with suppress(OSError):
+            temporary.unlink()
+        return False
+    return True
+
+
+@cache
+def _say_once(level: int, message: str) -> None:
+    _log.log(level, message)
+
+
+class KernelCache(NullCache):
+    """The cache of one kernel, with the methods that numba's dispatcher calls."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = source_digest(Path(function.__code__.co_filename))
+        self._function = function
+        source = Path(function.__code__.co_filename)
+        self._has_source = source.is_file()
+        if self._has_source:
+            source_digest(source)  # remembered now: the files may be edited before the first call
+
+    def _entry(self, signature: Any, codegen: Any) -> tuple[str, bytes]:
+        """Return an entry's file name, and the stamp that it must carry. Edited code replaces its older entry."""
+        sources: set[Path] = set()
+        identity = (
+            _describe((self._function, signature), sources),
+            codegen.magic_tuple(),  # the CPU's name and features
+            (_FORMAT, str(_ROOT), sys.version, numba.__version__, llvmlite.__version__, np.__version__),
+            [repr(getattr(config, name, None)) for name in _NUMBA_SETTINGS],
+        )
+        name = f"{self._function.__name__}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:32]}"
+        digests = [source_digest(path) for path in sorted(sources) if path.suffix == ".py" and path.is_file()]
+        return name, " ".join([name, *digests]).encode()
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        name, stamp = self._entry(sig, target_context.codegen())
+        for folder in _folders():
+            try:
+                data = (folder / name).read_bytes()
+            except OSError:
+                continue
+            checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+            if checksum == hashlib.sha256(stamp + payload).digest():
+                with suppress(ImportError, AttributeError):  # it names a class that has since moved
+                    return CompileResult._rebuild(target_context, *pickle.loads(payload))
+        _say_once(logging.INFO, "Compiling for this machine, which can take a minute or two. Later runs start at once.")
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if not self._has_source:
+            return
+        if cres.library.has_dynamic_globals:
+            _say_once(logging.WARNING, f"{self._function.__name__} holds addresses, so it cannot be cached.")
+            return
+        name, stamp = self._entry(sig, cres.codegen)
+        payload = dumps(cres._reduce())
+        data = hashlib.sha256(stamp + payload).digest() + payload
+        if not any(_store(folder / name, data) for folder in _folders()):
+            _say_once(logging.WARNING, "Compiled code cannot be kept: set NUMBA_CACHE_DIR to a writable folder.")

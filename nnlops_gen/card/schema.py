@@ -1,22 +1,30 @@
-"""The keys of a run card, with their defaults. Energies are in GeV."""
+"""The keys of a run card, with their defaults. Energies are in GeV; `keys.py` has the ranges and meanings."""
 
+import math
 from dataclasses import dataclass, field
 
-from nnlops_gen.card import tune
+from nnlops_gen.card.tune import A_LUND, B_LUND, CUTOFF, INFRARED_SCALE, R_FACTOR_B, SIGMA_PT
+
+Z_MASS = 91.1876
+HIGGS_MASS = 125.0
 
 
 @dataclass(frozen=True)
 class Process:
     name: str = "ee_jj"
-    energy: float = 91.1876
+    energy: float = math.nan  # left out: the mass of the process's boson
     flavours: tuple[str, ...] = ("d", "u", "s", "c", "b")
     electron_polarisation: float = 0.0
     positron_polarisation: float = 0.0
 
+    def __post_init__(self) -> None:
+        if self.energy is math.nan:
+            object.__setattr__(self, "energy", Z_MASS if self.name == "ee_jj" else HIGGS_MASS)
+
 
 @dataclass(frozen=True)
 class Electroweak:
-    z_mass: float = 91.1876
+    z_mass: float = Z_MASS
     z_width: float = 2.4952
     sin2_theta_w: float = 0.23153
     inverse_alpha: float = 128.95
@@ -32,7 +40,7 @@ class Higgs:
 @dataclass(frozen=True)
 class Qcd:
     alpha_s: float = 0.118
-    alpha_s_scale: float = 91.1876
+    alpha_s_scale: float = Z_MASS
     thresholds: bool = True
     scale_factor: float = 1.0
 
@@ -44,17 +52,17 @@ class Matching:
 
 @dataclass(frozen=True)
 class Shower:
-    cutoff: float = tune.CUTOFF
-    infrared_scale: float = tune.INFRARED_SCALE
+    cutoff: float = CUTOFF
+    infrared_scale: float = INFRARED_SCALE
     stop: str = "partons"
 
 
 @dataclass(frozen=True)
 class Hadrons:
-    a_lund: float = tune.A_LUND
-    b_lund: float = tune.B_LUND
-    sigma_pt: float = tune.SIGMA_PT
-    r_factor_b: float = tune.R_FACTOR_B
+    a_lund: float = A_LUND
+    b_lund: float = B_LUND
+    sigma_pt: float = SIGMA_PT
+    r_factor_b: float = R_FACTOR_B
 
 
 @dataclass(frozen=True)
@@ -77,6 +85,18 @@ class Output:
 
 
 @dataclass(frozen=True)
+class Cluster:
+    scheduler: str = ""
+    system: str = ""
+    shards: int = 100
+    jobs: int = 10
+    memory: str = "2GB"
+    walltime: str = "01:00:00"
+    queue: str = ""
+    account: str = ""
+
+
+@dataclass(frozen=True)
 class Card:
     process: Process = field(default_factory=Process)
     electroweak: Electroweak = field(default_factory=Electroweak)
@@ -88,3 +108,4 @@ class Card:
     variations: Variations = field(default_factory=Variations)
     run: Run = field(default_factory=Run)
     output: Output = field(default_factory=Output)
+    cluster: Cluster = field(default_factory=Cluster)

@@ -1,1 +1,71 @@
-"""The command line."""
+"""The command line. Each command is a module of this package, imported only when it is called."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+from nnlops_gen.errors import CardError, RunError
+from nnlops_gen.version import __version__
+
+COMMANDS = {
+    "run": "Generate the events of a card.",
+    "init": "Write a commented card.",
+    "check": "Say whether an event file is whole and sane.",
+    "merge": "Join event files or YODA files.",
+    "decay": "Decay the Higgs bosons of an LHE file.",
+    "analyse": "Fill event-shape histograms from a card or from event files.",
+    "plot": "Draw YODA files over reference data.",
+    "kfactor": "Integrate the Born-local NLO and NNLO weights.",
+    "fixed-order": "Compute first- and second-order coefficients of event shapes.",
+}
+
+
+def _fail(message: object, status: int) -> NoReturn:
+    # A message may quote a file's name or contents, which must not break the line or drive the terminal.
+    line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(message))
+    click.echo(f"nnlops-gen: {line}", err=True)
+    sys.exit(status)
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except CardError as error:
+            _fail(error, 2)
+        except RunError as error:
+            _fail(error, 1)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python complains when it flushes at exit
+            sys.exit(128 + signal.SIGPIPE)
+        except OSError as error:
+            _fail(f"{error.filename}: {error.strerror}" if error.filename else error, 1)
+        except KeyboardInterrupt:
+            _fail("interrupted", 128 + signal.SIGINT)
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="nnlops-gen", message="%(prog)s %(version)s")
+def main() -> None:
+    """NNLO-matched events for e+e- -> jets and hadronic Higgs decays."""
+    # The workers use the cores. The linear algebra's own threads would only cost memory and start-up time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from nnlops_gen.cli.messages import show_notices
+
+    show_notices(sys.stderr.isatty())

@@ -1,0 +1,127 @@
+"""From TOML tables to a card that can be run: each key alone, then the keys together."""
+
+import math
+from dataclasses import asdict, fields
+from typing import Any
+
+from nnlops_gen.card.keys import CARD_VERSION, FLAVOURS, KEYS, MOST_VARIATIONS
+from nnlops_gen.card.reading import Tables
+from nnlops_gen.card.rules import Integer, Refused, Rule, did_you_mean, shown
+from nnlops_gen.card.schema import Card, Process
+from nnlops_gen.errors import CardError
+
+LARGEST_ALPHA_S = 2.0
+_NAMES = [f"{section}.{key}" for section, keys in KEYS.items() for key in keys]
+_SECTIONS: dict[str, Any] = {section.name: section.type for section in fields(Card)}
+
+
+def build_card(tables: Tables) -> Card:
+    """Return the card of these tables, or raise a `CardError` that names the key at fault."""
+    tables = dict(tables)
+    version = _read("version", Integer(1, 10**6), tables.pop("version", CARD_VERSION))
+    if version > CARD_VERSION:
+        raise CardError(f"version = {version} needs a newer nnlops-gen: this one reads cards up to {CARD_VERSION}")
+    card = Card(**{name: _build_section(name, table) for name, table in tables.items()})
+    _check_process(card.process)
+    _check_combinations(card)
+    _check_couplings(card)
+    return card
+
+
+def checked(card: Card) -> Card:
+    """Return a card that was built or changed in Python, after the checks that a card from a file gets."""
+    return build_card(asdict(card))
+
+
+def _read(name: str, rule: Rule, value: Any) -> Any:
+    try:
+        return rule.read(value)
+    except Refused as reason:
+        raise CardError(f"{name} {reason}") from None
+
+
+def _unknown_key(section: str, key: str) -> CardError:
+    name = f"{section}.{key}" if section else key
+    elsewhere = [known for known in _NAMES if known.endswith(f".{key.lower()}")]
+    if elsewhere:
+        hint = f"; did you mean {' or '.join(elsewhere)}?"
+    elif section:
+        hint = did_you_mean(key, KEYS[section]) or f"; [{section}] has {', '.join(KEYS[section])}"
+    else:
+        hint = did_you_mean(key, ["version", *_NAMES])
+    return CardError(f"unknown key {shown(name)}{hint}")
+
+
+def _build_section(section: str, table: Any) -> Any:
+    if section not in KEYS:
+        if not isinstance(table, dict):
+            raise _unknown_key("", section)
+        hint = did_you_mean(section, KEYS) or f"; there are {', '.join(KEYS)}"
+        raise CardError(f"unknown section {shown(section)}{hint}")
+    if not isinstance(table, dict):
+        raise CardError(f"{section} must be a table, headed [{section}], not {shown(table)}")
+    values = {}
+    for key, value in table.items():
+        if key not in KEYS[section]:
+            raise _unknown_key(section, key)
+        values[key] = _read(f"{section}.{key}", KEYS[section][key].rule, value)
+    if "flavours" in values:  # a set: the order in which it is typed must not change the events
+        values["flavours"] = tuple(sorted(values["flavours"], key=FLAVOURS.index))
+    return _SECTIONS[section](**values)
+
+
+def _check_process(process: Process) -> None:
+    if process.electron_polarisation * process.positron_polarisation == 1.0:
+        raise CardError(
+            "process.electron_polarisation and process.positron_polarisation: "
+            "beams of equal helicity have no cross section"
+        )
+    if process.name == "ee_jj":
+        return
+    for key in ("electron_polarisation", "positron_polarisation"):
+        if getattr(process, key):
+            raise CardError(f"process.{key} is for ee_jj only, not {process.name}")
+    if process.flavours != FLAVOURS and (process.name, process.flavours) != ("h_bb", ("b",)):
+        raise CardError(f"process.flavours is for ee_jj only, not {process.name}")
+
+
+def _check_combinations(card: Card) -> None:
+    half_energy = card.process.energy / 2.0
+    if card.shower.cutoff >= half_energy:
+        raise CardError(f"shower.cutoff must be below half the energy, {half_energy:g}, not {card.shower.cutoff:g}")
+    variations = len(card.variations.scale) + len(card.variations.alpha_s)
+    if variations > MOST_VARIATIONS:
+        raise CardError(
+            f"variations.scale and variations.alpha_s may have {MOST_VARIATIONS} entries together, not {variations}"
+        )
+    if card.cluster.scheduler and card.cluster.system:
+        raise CardError("cluster.scheduler uses a running cluster and cluster.system starts one: give only one")
+    if card.cluster.system == "htcondor" and card.cluster.queue:
+        raise CardError("cluster.queue is for Slurm only")
+
+
+def _check_couplings(card: Card) -> None:
+    """Refuse a coupling that is not defined, or not small enough to mean anything, down to the cutoff."""
+    import numpy as np
+
+    from nnlops_gen.scales import scale_choices
+
+    cutoff, choices = card.shower.cutoff, scale_choices(card)
+    nominal = f"qcd.alpha_s = {card.qcd.alpha_s:g} at {card.qcd.alpha_s_scale:g} GeV"
+    if (pole := choices[0].running.landau_pole) >= cutoff:
+        raise CardError(f"{nominal} has its Landau pole at {pole:.3g} GeV, not below shower.cutoff = {cutoff:g}")
+    culprits = [
+        f"{nominal} with qcd.scale_factor = {card.qcd.scale_factor:g}",
+        *(f"variations.scale = {factor:g}" for factor in card.variations.scale),
+        *(f"variations.alpha_s = {alpha_s:g}" for alpha_s in card.variations.alpha_s),
+    ]
+    cutoff2 = np.array(cutoff**2)
+    for culprit, choice in zip(culprits, choices, strict=True):
+        mu, pole = math.sqrt(choice.mu2(cutoff2)), choice.running.landau_pole
+        if mu <= pole * (1.0 + 1e-9):
+            fault = f"puts mu = {mu:.3g} GeV at or below the Landau pole, {pole:.3g} GeV,"
+        elif (alpha_s := 2.0 * math.pi * float(choice.msbar(cutoff2))) > LARGEST_ALPHA_S:
+            fault = f"gives alpha_s = {alpha_s:.3g}, above {LARGEST_ALPHA_S:g},"
+        else:
+            continue
+        raise CardError(f"{culprit} {fault} at the cutoff: raise shower.cutoff or shower.infrared_scale")

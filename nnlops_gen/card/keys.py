@@ -1,0 +1,92 @@
+"""The range and the meaning of every key: the source of the checks, of `init`'s comments and of the manual."""
+
+from typing import NamedTuple
+
+from nnlops_gen.card.rules import Choice, Integer, ListOf, Number, Rule, Switch, Text
+
+CARD_VERSION = 1
+MOST_VARIATIONS = 16
+PROCESSES = ("ee_jj", "h_bb", "h_gg")
+FLAVOURS = ("d", "u", "s", "c", "b")
+
+
+class Key(NamedTuple):
+    rule: Rule
+    help: str
+
+
+_ALPHA_S = Number(1e-4, 0.3)
+_SCALE_FACTOR = Number(0.25, 4)
+_POLARISATION = Number(-1, 1)
+# These go into job scripts, so they may hold nothing that a shell or a batch system would interpret.
+_BATCH_NAME = Text(r"(\w[\w.,@-]{0,99})?", "a name of letters, digits and _.,@-")
+
+KEYS: dict[str, dict[str, Key]] = {
+    "process": {
+        "name": Key(Choice(*PROCESSES), "e+e- -> jets, H -> b bbar or H -> g g"),
+        "energy": Key(Number(20, 10000), "sqrt(s), or the Higgs mass (then 125 if left out)"),
+        "flavours": Key(ListOf(Choice(*FLAVOURS), 1, len(FLAVOURS)), "Born quark flavours of ee_jj"),
+        "electron_polarisation": Key(_POLARISATION, "Longitudinal, +1 is right-handed; ee_jj only"),
+        "positron_polarisation": Key(_POLARISATION, "Longitudinal, +1 is right-handed; ee_jj only"),
+    },
+    "electroweak": {
+        "z_mass": Key(Number(10, 1000), "Mass of the Z"),
+        "z_width": Key(Number(0.01, 100), "Width of the Z"),
+        "sin2_theta_w": Key(Number(0.01, 0.99), "Squared sine of the effective mixing angle"),
+        "inverse_alpha": Key(Number(100, 150), "1/alpha at sqrt(s); it is not run"),
+        "fermi_constant": Key(Number(1e-6, 1e-4), "G_F in 1/GeV^2, which sets the Higgs vacuum value"),
+    },
+    "higgs": {
+        "bottom_mass": Key(Number(2, 10), "MS-bar m_b(m_b), for the Yukawa coupling only"),
+        "top_mass": Key(Number(100, 10000), "Top mass in the Wilson coefficient of h_gg"),
+    },
+    "qcd": {
+        "alpha_s": Key(_ALPHA_S, "Five-flavour MS-bar coupling at alpha_s_scale"),
+        "alpha_s_scale": Key(Number(1, 100000), "Scale at which alpha_s is given"),
+        "thresholds": Key(Switch(), "If false, five flavours at every scale, in the coupling and in g -> q qbar"),
+        "scale_factor": Key(_SCALE_FACTOR, "Factor on mu_R for the nominal weight"),
+    },
+    "matching": {
+        "order": Key(Choice("lo", "nlo", "nnlo"), "Accuracy of the cross section and of the first branchings"),
+    },
+    "shower": {
+        "cutoff": Key(Number(0.1, 5000), "Lowest p_T of a branching, below half the energy"),
+        "infrared_scale": Key(Number(0, 5), "Couplings are taken at mu^2 = (factor p_T)^2 + infrared_scale^2"),
+        "stop": Key(Choice("matched", "partons", "hadrons"), "End at 2-4 partons, after the shower, or after decays"),
+    },
+    "hadrons": {
+        "a_lund": Key(Number(0, 2), "Pythia's StringZ:aLund"),
+        "b_lund": Key(Number(0.2, 2), "Pythia's StringZ:bLund, in 1/GeV^2"),
+        "sigma_pt": Key(Number(0, 1), "Pythia's StringPT:sigma"),
+        "r_factor_b": Key(Number(0, 2), "Pythia's StringZ:rFactB"),
+    },
+    "variations": {
+        "scale": Key(ListOf(_SCALE_FACTOR, 0, MOST_VARIATIONS), "Further factors on mu_R, each an extra weight"),
+        "alpha_s": Key(ListOf(_ALPHA_S, 0, MOST_VARIATIONS), "Other values of qcd.alpha_s, each an extra weight"),
+    },
+    "run": {
+        "events": Key(Integer(1, 10**15), "Number of events in the whole run, all shards together"),
+        "seed": Key(Integer(0, 2**63 - 1), "Runs with different seeds are independent"),
+        "workers": Key(Integer(0, 1024), "Cores to use; 0 for those that this job was given"),
+    },
+    "output": {
+        "path": Key(
+            Text(r"[^\x00-\x1f]{1,4000}", "a path without control characters"),
+            'A file, a FIFO, or "-" for standard output; a final .gz compresses',
+        ),
+        "format": Key(Choice("", "hepmc3", "lhe", "hepmc2"), "Needed only where the suffix does not say"),
+    },
+    "cluster": {
+        "scheduler": Key(
+            Text(r"([\w\[][\w.:/\[\]-]{0,299})?", "an address such as tcp://host:8786"),
+            "A running Dask scheduler to send the work to",
+        ),
+        "system": Key(Choice("", "slurm", "htcondor"), "A batch system on which to start Dask workers"),
+        "shards": Key(Integer(1, 100000), "Pieces into which the run is cut, at most; finished ones are kept"),
+        "jobs": Key(Integer(1, 10000), "Batch jobs to submit, of one core each"),
+        "memory": Key(Text(r"[1-9]\d{0,5} ?[MG]i?B", "a size such as 2GB or 1500MB"), "Memory of each job"),
+        "walltime": Key(Text(r"\d{1,3}:[0-5]\d:[0-5]\d", "a time as HH:MM:SS"), "Time limit of each Slurm job"),
+        "queue": Key(_BATCH_NAME, "Slurm partition"),
+        "account": Key(_BATCH_NAME, "Slurm account, or HTCondor accounting group"),
+    },
+}

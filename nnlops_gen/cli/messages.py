@@ -1,0 +1,20 @@
+"""What commands say on standard error while they work."""
+
+import logging
+from typing import Any
+
+
+def show_notices(shown: bool) -> None:
+    """Print the package's notices, such as that it is compiling, or its warnings alone."""
+    logger = logging.getLogger("nnlops_gen")
+    logger.setLevel(logging.INFO if shown else logging.WARNING)
+    logger.handlers = [logging.StreamHandler()]
+    logger.propagate = False
+
+
+def progress_bar(events: int | None, quiet: bool = False) -> Any:
+    """Return a tqdm bar that counts events, and is drawn on a terminal only."""
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # no thread, as workers may be forked
+    return tqdm(total=events, unit=" events", unit_scale=True, leave=False, smoothing=0.1, disable=quiet or None)

@@ -1,0 +1,33 @@
+"""Options by which commands override their card."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from nnlops_gen.card.schema import Card
+
+events = click.option("-n", "--events", metavar="N", help="Number of events, such as 1e6 (run.events).")
+seed = click.option("--seed", metavar="S", help="Random seed (run.seed).")
+workers = click.option("-j", "--workers", metavar="N", help="Cores to use; 0 for all of this job's (run.workers).")
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster (cluster.scheduler).")
+overrides = click.option("--set", "overrides", metavar="SECTION.KEY=VALUE", multiple=True, help="Override a card key.")
+quiet = click.option("-q", "--quiet", is_flag=True, help="Print nothing but warnings and errors.")
+
+_SECTIONS = {
+    "events": "run",
+    "seed": "run",
+    "workers": "run",
+    "path": "output",
+    "format": "output",
+    "scheduler": "cluster",
+}
+
+
+def card_with_options(card_path: str, overrides: Iterable[str], **options: object) -> "Card":
+    """Load a card, with `--set` applied and then the options that were given, each named after its key."""
+    from nnlops_gen.card import load_card
+
+    given = [f"{_SECTIONS[key]}.{key}={value}" for key, value in options.items() if value is not None]
+    return load_card(card_path, [*overrides, *given])

@@ -1,0 +1,1 @@
+"""Running a card: workers, output files, faults and clusters."""

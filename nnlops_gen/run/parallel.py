@@ -1,0 +1,56 @@
+"""Generating a range of events in batches, on the cores of one machine."""
+
+import multiprocessing
+from collections import abc
+from collections.abc import Callable
+from typing import TypeVar
+
+from nnlops_gen.card.checks import checked
+from nnlops_gen.card.schema import Card
+from nnlops_gen.events import Batch
+from nnlops_gen.run.cores import available_cores
+from nnlops_gen.run.pools import map_on_processes, map_on_threads
+
+Result = TypeVar("Result")
+MakeTask = Callable[[Card], Callable[[Batch], Result]]
+
+# Some tens of milliseconds of work. They do not depend on the workers, so neither do gzip members or rounding in sums.
+BATCH_EVENTS = {"matched": 5000, "partons": 2500, "hadrons": 250}
+
+
+def batch_starts(card: Card, events: range) -> range:
+    """Return the first event of each batch of a range of events."""
+    return events[:: BATCH_EVENTS[card.shower.stop]]
+
+
+def map_batches(card: Card, events: range, make_task: MakeTask[Result]) -> abc.Generator[Result, None, None]:
+    """Generate the events in batches on `card.run.workers` cores, and yield `task(batch)` for each, in order.
+
+    Each worker builds its own `task = make_task(card)`. A result must not share memory that the task reuses.
+    """
+    from nnlops_gen.generator import Generator
+
+    starts = batch_starts(card, events)
+
+    def start_worker() -> Callable[[int], Result]:
+        generator, task = Generator(card), make_task(card)
+        return lambda first: task(generator.generate(first, min(starts.step, events.stop - first)))
+
+    workers = min(card.run.workers or available_cores(), len(starts) - 1)
+    forks = card.shower.stop == "hadrons"  # Pythia holds the GIL, and our kernels do not
+    if workers <= 1 or (forks and multiprocessing.current_process().daemon):  # a daemon may have no children
+        yield from map(start_worker(), starts)
+        return
+    # The first batch is made here, so that the kernels compile once, and where Ctrl-C can reach them.
+    yield start_worker()(starts[0])
+    yield from (map_on_processes if forks else map_on_threads)(start_worker, starts[1:], workers)
+
+
+def _keep_batches(card: Card) -> Callable[[Batch], Batch]:
+    return lambda batch: batch
+
+
+def generate(card: Card) -> abc.Generator[Batch, None, None]:
+    """Yield the events of a card in order, in batches of arrays. No file is written."""
+    card = checked(card)
+    return map_batches(card, range(card.run.events), _keep_batches)
