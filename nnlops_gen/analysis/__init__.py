@@ -1,0 +1,1 @@
+"""From events to histograms, YODA files and plots."""
