@@ -1,0 +1,99 @@
+"""Direct access to two of Pythia's structures, where its Python interface costs more than the hadronisation.
+
+No layout is assumed: each field is found by planting a value through the public interface and looking for it.
+"""
+
+import ctypes
+import struct
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nnlops_gen import rng
+from nnlops_gen.errors import RunError
+from nnlops_gen.hadrons.pythia import import_pythia
+from nnlops_gen.jit import kernel
+
+_UNSUPPORTED = 'this build of Pythia is not supported: run pip install ".[pythia]" in a clone of nnlops-gen'
+_LAG = 97  # the numbers in the state of Pythia's generator, Marsaglia and Zaman's RANMAR
+
+
+def _address(bound: Any) -> int:
+    """Return the address of the C++ object, which pybind11 stores straight after Python's object header."""
+    return ctypes.c_size_t.from_address(id(bound) + object.__basicsize__).value
+
+
+def _find(memory: bytes, code: str, *values: float) -> int:
+    pattern = struct.pack(f"={len(values)}{code}", *values)
+    if memory.count(pattern) != 1:
+        raise RunError(_UNSUPPORTED)
+    return memory.index(pattern)
+
+
+def entry_layout() -> np.dtype[np.void]:
+    """Return the layout of one entry of an event record."""
+    integers = dict(
+        zip(("pdg", "status", "mother", "daughter", "colour", "anticolour"), range(710_001, 710_007), strict=True)
+    )
+    pdg, status, mother, daughter, colour, anticolour = integers.values()
+    momentum, mass, position = (1.1, 1.2, 1.3, 1.4), 1.5, (2.1, 2.2, 2.3, 2.4)
+    pythia8 = import_pythia()
+    event = pythia8.Event()
+    for _ in range(2):
+        event.append(pdg, status, mother, 0, daughter, 0, colour, anticolour, *momentum, mass)
+    event.front().vProd(*position)
+    size = _address(event.back()) - _address(event.front())
+    if not 0 < size < 1024:
+        raise RunError(_UNSUPPORTED)
+    memory = ctypes.string_at(_address(event.front()), size)
+    fields = {name: ("i4", _find(memory, "i", value)) for name, value in integers.items()}
+    fields["momentum"] = ("4f8", _find(memory, "d", *momentum))
+    fields["mass"] = ("f8", _find(memory, "d", mass))
+    fields["position"] = ("4f8", _find(memory, "d", *position))
+    formats, offsets = zip(*fields.values(), strict=True)
+    return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": size})
+
+
+def entry_bytes(event: Any, layout: np.dtype[np.void]) -> bytes:
+    """Return a copy of all the entries of an event record."""
+    return ctypes.string_at(_address(event.front()), event.size() * layout.itemsize)
+
+
+@kernel
+def _fill(lagged: NDArray[np.float64], state: rng.State, seed: int, event: int, stream: int) -> None:
+    rng.start(state, seed, event, stream)
+    for i in range(len(lagged)):
+        lagged[i] = np.floor(rng.uniform(state) * 2.0**48) * 2.0**-48  # as many bits as Pythia's own seeding gives
+
+
+class Seeder:
+    """Gives Pythia's generator a whole new state for each event.
+
+    Pythia's own seeding takes half as long as hadronising, and has 9e8 seeds, which large samples would reuse.
+    """
+
+    def __init__(self, generator: Any) -> None:
+        self._generator = generator
+        self._ours = rng.new_state()
+        generator.init(1)
+        self._theirs = generator.getState()
+        # The table lies just before the three numbers of the arithmetic sequence.
+        start, table = _address(self._theirs), ctypes.c_double * _LAG
+        memory = ctypes.string_at(start, ctypes.sizeof(table) + 48)
+        end = _find(memory, "d", self._theirs.c, self._theirs.cd, self._theirs.cm)
+        if end < ctypes.sizeof(table):
+            raise RunError(_UNSUPPORTED)
+        self._lagged = np.frombuffer(table.from_address(start + end - ctypes.sizeof(table)), np.float64)
+        self._check()
+
+    def _check(self) -> None:
+        self.start(0, 0)
+        state = self._theirs
+        first = self._lagged[state.i97] - self._lagged[state.j97] - (state.c - state.cd) % state.cm
+        if self._generator.flat() != first % 1.0:
+            raise RunError(_UNSUPPORTED)
+
+    def start(self, seed: int, event: int) -> None:
+        _fill(self._lagged, self._ours, seed, event, rng.Stream.HADRONS.value)
+        self._generator.setState(self._theirs)

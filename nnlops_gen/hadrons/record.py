@@ -1,0 +1,145 @@
+"""From Pythia's event records to ours: the partons, one vertex that makes all primary hadrons, and the decays.
+
+Pythia's copies of particles, and the quarks and gluons inside decays, are left out.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nnlops_gen.events import ANTICOLOUR, COLOUR, Record
+from nnlops_gen.hadrons.memory import entry_bytes, entry_layout
+from nnlops_gen.jit import jitable, kernel
+
+FINAL, DECAYED, PARTON = 1, 2, 11
+_FIRST_DECAY_STATUS = 91  # Pythia's statuses from here on mark decay products
+_CHUNK = 128  # events copied before they are converted: few enough to stay in the cache
+
+# The columns of the work array: each entry's list of children, and the entry behind each row of our record.
+_FIRST_CHILD, _NEXT_SIBLING, _SOURCE = range(3)
+
+Entries = NDArray[np.void]
+Integers = NDArray[np.int64]
+
+
+@jitable
+def _is_physical(entries: Entries, i: int) -> bool:
+    """Say whether an entry is a final particle or one that decays."""
+    pdg = abs(entries[i]["pdg"])
+    coloured = pdg <= 6 or pdg == 21 or (1000 < pdg < 6000 and pdg // 10 % 10 == 0)
+    decays = abs(entries[entries[i]["daughter"]]["status"]) >= _FIRST_DECAY_STATUS
+    return entries[i]["status"] > 0 or (decays and not coloured)
+
+
+@jitable
+def _link_children(entries: Entries, work: Integers) -> None:
+    """List each physical entry under its last physical ancestor; primary hadrons go under entry 0."""
+    for i in range(len(entries)):
+        work[i, _FIRST_CHILD] = 0
+    for i in range(len(entries) - 1, 0, -1):
+        if _is_physical(entries, i):
+            parent = entries[i]["mother"]
+            while parent > 0 and not _is_physical(entries, parent):
+                parent = entries[parent]["mother"]
+            work[i, _NEXT_SIBLING] = work[parent, _FIRST_CHILD]
+            work[parent, _FIRST_CHILD] = i
+
+
+@jitable
+def _write_row(entry: Any, status: int, parents: tuple[int, int], record: Record, row: int) -> None:
+    for column in range(4):
+        record.momenta[row, column] = entry["momentum"][column]
+        record.positions[row, column] = entry["position"][column]
+    record.masses[row] = entry["mass"]
+    record.pdg[row] = entry["pdg"]
+    record.status[row] = status
+    record.parents[row, 0], record.parents[row, 1] = parents
+    record.colours[row, COLOUR], record.colours[row, ANTICOLOUR] = entry["colour"], entry["anticolour"]
+
+
+@jitable
+def _write_event(entries: Entries, partons: int, work: Integers, record: Record, start: int) -> int:
+    """Write one event from row `start`, generation by generation. Return its number of rows."""
+    _link_children(entries, work)
+    for row in range(partons):
+        _write_row(entries[row + 1], PARTON, (-1, -1), record, start + row)
+    rows, parent_row = partons, partons - 1
+    parent, parents = 0, (0 if partons else -1, parent_row)
+    while True:
+        child = work[parent, _FIRST_CHILD]
+        while child:
+            _write_row(
+                entries[child], FINAL if entries[child]["status"] > 0 else DECAYED, parents, record, start + rows
+            )
+            work[rows, _SOURCE] = child
+            rows += 1
+            child = work[child, _NEXT_SIBLING]
+        parent_row += 1
+        if parent_row == rows:
+            return rows
+        parent, parents = work[parent_row, _SOURCE], (parent_row, parent_row)
+
+
+@kernel
+def _write_events(entries: Entries, ends: Integers, partons: Integers, work: Integers, record: Record) -> None:
+    record.offsets[0] = begin = 0
+    for event in range(len(ends)):
+        start = record.offsets[event]
+        record.offsets[event + 1] = start + _write_event(
+            entries[begin : ends[event]], partons[event], work, record, start
+        )
+        begin = ends[event]
+
+
+def _empty_record(events: int, rows: int) -> Record:
+    return Record(
+        offsets=np.zeros(events + 1, np.int64),
+        momenta=np.empty((rows, 4)),
+        masses=np.empty(rows),
+        pdg=np.empty(rows, np.int32),
+        status=np.empty(rows, np.int32),
+        parents=np.empty((rows, 2), np.int32),
+        positions=np.empty((rows, 4)),
+        colours=np.empty((rows, 2), np.int32),
+    )
+
+
+class RecordCollector:
+    """Collects Pythia's events one by one, and returns them as arrays."""
+
+    def __init__(self) -> None:
+        self._layout = entry_layout()
+        self._copies: list[bytes] = []
+        self._partons: list[int] = []
+        self._chunks: list[Record] = []
+
+    def add(self, event: Any, partons: int = 0) -> None:
+        """Take a copy of a hadronised event, whose first entries are this many partons of ours."""
+        self._copies.append(entry_bytes(event, self._layout))
+        self._partons.append(partons)
+        if len(self._copies) == _CHUNK:
+            self._convert()
+
+    def _convert(self) -> None:
+        entries = np.frombuffer(b"".join(self._copies), self._layout)
+        sizes = np.array([len(copy) for copy in self._copies], np.int64) // self._layout.itemsize
+        record = _empty_record(len(sizes), len(entries))
+        work = np.empty((sizes.max(initial=0), 3), np.int64)
+        _write_events(entries, np.cumsum(sizes), np.array(self._partons, np.int64), work, record)
+        self._chunks.append(record)
+        self._copies, self._partons = [], []
+
+    def take(self) -> Record:
+        """Return the events added since the last call."""
+        self._convert()
+        chunks, self._chunks = self._chunks, []
+        offsets = np.cumsum(np.concatenate([[0], *(np.diff(chunk.offsets) for chunk in chunks)]))
+        columns = zip(*([column[: chunk.offsets[-1]] for column in chunk[1:]] for chunk in chunks), strict=True)
+        return Record(offsets, *map(np.concatenate, columns))
+
+
+def final_state(record: Record) -> tuple[Integers, NDArray[np.float64], NDArray[np.int32]]:
+    """Return the offsets, momenta and PDG codes of the final particles."""
+    rows = np.flatnonzero(record.status == FINAL)
+    return np.searchsorted(rows, record.offsets), record.momenta.take(rows, axis=0), record.pdg[rows]
