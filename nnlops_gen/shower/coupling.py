@@ -1,0 +1,36 @@
+"""The shower's coupling, and its tabulation as a clock."""
+
+import numpy as np
+
+from nnlops_gen.scales import Array, ScaleChoice
+from nnlops_gen.shower.clock import Clock
+
+TICKS = 4096
+_INTEGRATION_STEPS = 8192
+# A probe's factor 1 - (r - 1) / rate then lies between 1/2 and 3/2, unless r is far below 1.
+_PROBE_MARGIN = 2.0
+_PROBE_RATE_FOR_LOW_RATIOS = 0.3
+
+
+def shower_coupling(choice: ScaleChoice, pt2: Array) -> Array:
+    """Return alpha_s / (2 pi) of a branching: the CMW coupling, compensated for the factor on its scale."""
+    term = choice.msbar(pt2) * choice.compensation(pt2)
+    # 1 / (1 - term) stands for 1 + term where that could turn negative.
+    return choice.cmw(pt2) * (1.0 + np.abs(term)) ** np.sign(term)
+
+
+def make_clock(choices: list[ScaleChoice], cutoff: float, highest_scale: float) -> Clock:
+    """Tabulate the first choice's coupling, and the others' ratios to it, between two scales in GeV."""
+    nominal, *variations = choices
+    log_pt2, step = np.linspace(2.0 * np.log(cutoff), 2.0 * np.log(highest_scale), _INTEGRATION_STEPS + 1, retstep=True)
+    midpoints = np.exp(log_pt2[1:] - 0.5 * step)
+    integral = np.concatenate([[0.0], np.cumsum(shower_coupling(nominal, midpoints) * step)])
+    times, tick = np.linspace(0.0, integral[-1], TICKS + 1, retstep=True)
+    pt2 = np.exp(np.interp(times, integral, log_pt2))
+
+    ratios = np.empty((len(variations), len(pt2)))
+    if variations:
+        ratios[:] = [shower_coupling(choice, pt2) for choice in variations] / shower_coupling(nominal, pt2)
+    rise, fall = ratios.max(initial=1.0) - 1.0, 1.0 - ratios.min(initial=1.0)
+    probe_rate = max(_PROBE_MARGIN * rise, min(_PROBE_MARGIN * fall, _PROBE_RATE_FOR_LOW_RATIOS))
+    return Clock(float(tick), pt2, ratios, float(probe_rate))
