@@ -45,7 +45,8 @@ def test_pyhepmc_reads_back_the_very_same_events(tmp_path, format, capfd):
         assert [p.status for p in event.particles] == [4, 4] + [1] * len(batch.pdg[rows])
         assert [flows(p) for p in event.particles[2:]] == tags(batch.colours[rows])
         assert event.weight_names == NAMES and event.weights == batch.weights[i].tolist()
-        assert event.attributes["event_scale"].astype(float) == pytest.approx(batch.scales[i], rel=1e-6)
+        scale = event.attributes["event_scale"]
+        assert (scale if format == "hepmc2" else scale.astype(float)) == pytest.approx(batch.scales[i], rel=1e-6)
         assert event.cross_section.xsec(0) == SIGMAS[0]
         assert event.momentum_unit == pyhepmc.Units.GEV
     if format == "hepmc3":
