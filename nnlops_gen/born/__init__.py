@@ -1,0 +1,1 @@
+"""The Born sampler, and the orientation of events to the beam."""

@@ -1,1 +1,0 @@
-"""Tree and one-loop matrix elements."""

@@ -1,0 +1,1 @@
+"""The k factor: the weight of a Born point."""

@@ -1,0 +1,115 @@
+"""The tree-level densities of the first two branchings, at s = 1 and without their couplings.
+
+The event loop, the stored tables and the fixed-order expansion are all built on these functions. A branching is
+sampled in ln t, with t = p_T^2, and in a variable xi between 0 and 1.
+"""
+
+import math
+from typing import NamedTuple
+
+from nnlops_gen.formulae.histories import Channel, copies, four_momenta, four_parton_kind, in_second_sector, spectator
+from nnlops_gen.formulae.maps import Branching
+from nnlops_gen.formulae.states import GQQ, Four, Share, Three, largest_u, multiplicity, three_invariants, three_momenta
+from nnlops_gen.jit import jitable
+from nnlops_gen.processes.matrix_elements import four_partons, three_partons
+
+
+class AntennaPoint(NamedTuple):
+    u: float
+    v: float
+    jacobian: float  # du dv / (d ln t  d xi)
+
+
+class Parent(NamedTuple):
+    """A three-parton state, ready to branch."""
+
+    process: int
+    state: int
+    p: Three
+    tree: float  # W3
+    masses: tuple[float, float, float]  # s_IK of the antenna that leaves out parton 0, 1 or 2
+    log_masses: tuple[float, float, float]
+
+
+class Trial(NamedTuple):
+    """A point of a 3 -> 4 branching."""
+
+    channel: Channel
+    log_t: float
+    xi: float
+    cos_phi: float
+    sin_phi: float
+    same_flavour: bool  # whether a new quark pair has the flavour of the old one
+
+
+class Child(NamedTuple):
+    """The four-parton state that a trial makes."""
+
+    kind: int
+    p: Four
+    density: Share  # W4 / W3 per d ln t  d xi  d phi / (2 pi), for one flavour; zero outside the sector
+
+
+@jitable
+def antenna_point(log_y: float, xi: float, splitting: bool) -> AntennaPoint:
+    """Return the point with u v = y. Emissions are flat in rapidity.
+
+    Splittings are flat in sqrt(v): within their sector, a soft quark's density can grow as 1 / sqrt(v).
+    """
+    y = math.exp(log_y)
+    if splitting:
+        return AntennaPoint(y / (xi * xi), xi * xi, 2.0 * y / xi)
+    u = math.exp(xi * log_y)
+    return AntennaPoint(u, y / u, -y * log_y)
+
+
+@jitable
+def first_point(state: int, log_t: float, xi: float) -> AntennaPoint:
+    return antenna_point(log_t, xi, state == GQQ)
+
+
+@jitable
+def first_density(process: int, state: int, point: AntennaPoint) -> float:
+    """Return R / B per d ln t  d xi, for one flavour of a splitting; zero outside the sector."""
+    if point.u >= largest_u(state, point.v):
+        return 0.0
+    tree = three_partons(process, state, three_invariants(state, point.u, point.v))
+    return multiplicity(state) * tree * point.jacobian
+
+
+@jitable
+def make_parent(process: int, state: int, u: float, v: float) -> Parent:
+    s = three_invariants(state, u, v)
+    log_masses = math.log(s.s12), math.log(s.s02), math.log(s.s01)
+    tree = three_partons(process, state, s)
+    return Parent(process, state, three_momenta(state, u, v), tree, (s.s12, s.s02, s.s01), log_masses)
+
+
+@jitable
+def second_point(parent: Parent, trial: Trial) -> AntennaPoint:
+    return antenna_point(trial.log_t - parent.log_masses[spectator(trial.channel)], trial.xi, trial.channel.splitting)
+
+
+@jitable
+def make_child(parent: Parent, trial: Trial, point: AntennaPoint) -> Child:
+    """Branch the parent at the trial's `second_point`."""
+    channel, p = trial.channel, parent.p
+    kind = four_parton_kind(parent.state, channel, trial.same_flavour)
+    if point.u + point.v >= 1.0:
+        return Child(kind, (p[0], p[1], p[2], p[2]), Share(0.0, 0.0))
+    branching = Branching(point.u, point.v, trial.cos_phi, trial.sin_phi, channel.splitting)
+    four, position = four_momenta(parent.state, p, channel, branching)
+    if not in_second_sector(parent.state, kind, four, position):
+        return Child(kind, four, Share(0.0, 0.0))
+    share = four_partons(parent.process, kind, four)
+    measure = copies(parent.state, channel) * parent.masses[spectator(channel)] * point.jacobian / parent.tree
+    return Child(kind, four, Share(measure * share.leading, measure * share.subleading))
+
+
+@jitable
+def unordered_scale(log_t4: float, x: float) -> tuple[float, float]:
+    """Return ln t3 of a direct 2 -> 4 branching for x between 0 and 1, and d ln t3 / dx.
+
+    The density is flat in t3 / t4, up to a logarithm that t3 = x^2 t4 removes.
+    """
+    return log_t4 + 2.0 * math.log(x), 2.0 / x

@@ -1,0 +1,1 @@
+"""H -> b bbar, with massless quarks and a running Yukawa coupling."""

@@ -1,0 +1,1 @@
+"""H -> g g in the heavy-top effective theory."""
