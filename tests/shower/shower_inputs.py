@@ -4,6 +4,8 @@ import numpy as np
 
 from nnlops_gen.card.schema import Card, Process, Qcd, Run, Shower, Variations
 from nnlops_gen.events import GLUON, Batch
+from nnlops_gen.formulae.maps import Branching, branch
+from nnlops_gen.formulae.vectors import Momentum
 
 
 def make_card(energy=91.2, cutoff=0.75, infrared_scale=0.75, variations=None, seed=1, **qcd):
@@ -36,3 +38,21 @@ def born_events(count, born_pdg, energy=91.2, **options):
     if born_pdg == GLUON:
         return copies(count, momenta, [GLUON, GLUON], [[1, 2], [2, 1]], energy / 2, GLUON, **options)
     return copies(count, momenta, [born_pdg, -born_pdg], [[1, 0], [0, 1]], energy / 2, born_pdg, **options)
+
+
+def _momenta(first_branching, second_branching=None, energy=91.2):
+    """Partons 0, 1, 2 from an emission off a Born pair; then parton 1 splits against parton 2."""
+    p_I, p_K = (Momentum(*p) for p in born_events(1, 1, energy).momenta)
+    p = branch(p_I, p_K, Branching(*first_branching, 0.6, 0.8, False))
+    return p if second_branching is None else (p[0], *branch(p[1], p[2], Branching(*second_branching, 0.0, 1.0, True)))
+
+
+def identical_quarks(count):
+    """Two u ubar dipoles: either pair may cluster."""
+    colours = [[1, 0], [0, 1], [2, 0], [0, 2]]
+    return copies(count, _momenta((0.3, 0.3), (0.1, 0.4)), [2, -2, 2, -2], colours, 12.0, 2)
+
+
+def soft_gluon(count, born_pdg):
+    """d g dbar, started far above the gluon's own scale of 3 GeV."""
+    return copies(count, _momenta((0.02, 0.05)), [1, GLUON, -1], [[7, 0], [3, 7], [0, 3]], 20.0, born_pdg)
