@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nnlops_gen.jit import jitable
+from nnlops_gen.shower.tables import bisect
 
 
 class Clock(NamedTuple):
@@ -21,18 +22,7 @@ class Clock(NamedTuple):
 
 
 @jitable
-def read(table: NDArray[np.float64], time: float) -> float:
-    """Return a table's value at a time in ticks, which must lie before its last entry."""
-    whole = int(time)
-    return table[whole] + (time - whole) * (table[whole + 1] - table[whole])
-
-
-@jitable
 def time_at(clock: Clock, pt2: float) -> float:
-    """Return the time of a scale: the inverse of `read`. It is negative below the cutoff."""
-    below, span = 0, len(clock.pt2) - 1
-    while span > 1:
-        half = span // 2
-        below += half * (clock.pt2[below + half] <= pt2)
-        span -= half
+    """Return the time of a scale, in ticks. It is negative below the cutoff."""
+    below = bisect(clock.pt2, len(clock.pt2) - 1, pt2)
     return below + (pt2 - clock.pt2[below]) / (clock.pt2[below + 1] - clock.pt2[below])

@@ -10,8 +10,9 @@ from nnlops_gen.events import GLUON
 from nnlops_gen.formulae.maps import Branching, branch
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.jit import jitable, kernel
-from nnlops_gen.shower.clock import Clock, read, time_at
+from nnlops_gen.shower.clock import Clock, time_at
 from nnlops_gen.shower.partons import NOBODY, Change, Partons, Rows, apply, load, momentum, store, undo
+from nnlops_gen.shower.tables import read
 from nnlops_gen.shower.trials import make_trial, refresh, take_census
 from nnlops_gen.shower.veto import Census, in_sector
 

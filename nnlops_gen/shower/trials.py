@@ -18,6 +18,7 @@ from nnlops_gen.formulae.qcd import CA, FLAVOURS
 from nnlops_gen.formulae.vectors import invariant
 from nnlops_gen.jit import jitable
 from nnlops_gen.shower.partons import NOBODY, Partons, momentum
+from nnlops_gen.shower.tables import bisect
 from nnlops_gen.shower.veto import Census, gluon_resolution
 
 SPLITTING_RATE = FLAVOURS / 2.0
@@ -33,17 +34,15 @@ class Trial(NamedTuple):
 
 
 @jitable
-def gluon_reach(scale2: float, resolution: float) -> float:
-    """Return a bound on x = v / (1 - v) for emissions below this p_T^2 from a gluon of this resolution.
+def reach(scale2: float, resolution: float) -> float:
+    """Return a bound on x for emissions below this p_T^2 from a parton of this resolution: 1 for a quark.
 
-    Past it the gluon is left softer than its emission at every azimuth, and the sector veto is certain. With q the
+    Past it a gluon is left softer than its emission at every azimuth, and the sector veto is certain. With q the
     ratio of the two scales, the exact limit tends to 1 + sqrt(8 q) for small q and to 1 / (1 - sqrt(q))^2 near 1.
     It depends on the map: a test scans it.
     """
-    if scale2 >= resolution:
-        return math.inf
     root_q = math.sqrt(scale2 / resolution)
-    return root_q + 1.0 / ((1.0 - root_q) * (1.0 - root_q))
+    return root_q + 1.0 / ((1.0 - root_q) * (1.0 - root_q)) if root_q < 1.0 else math.inf
 
 
 @jitable
@@ -52,7 +51,7 @@ def refresh(partons: Partons, n: int, scale2: float, cutoff2: float) -> None:
     parton = partons[n]
     gluon = parton.pdg == GLUON
     parton.resolution = gluon_resolution(partons, n)
-    reach = gluon_reach(scale2, parton.resolution) if gluon else 1.0
+    highest = reach(scale2, parton.resolution)
     for side in (COLOUR, ANTICOLOUR):
         parton.rate[side] = parton.mass2[side] = 0.0
         if parton.partner[side] == NOBODY:
@@ -61,7 +60,7 @@ def refresh(partons: Partons, n: int, scale2: float, cutoff2: float) -> None:
         if mass2 > 4.0 * cutoff2:
             # u < v needs v^2 > p_T^2 / s_IK, and u + v < 1 needs x < s_IK / p_T^2.
             room = mass2 / cutoff2
-            parton.reach[side] = min(reach, room)
+            parton.reach[side] = min(highest, room)
             parton.rate[side] = CA * math.log(parton.reach[side] * (math.sqrt(room) - gluon)) + gluon * SPLITTING_RATE
 
 
@@ -82,9 +81,7 @@ def take_census(partons: Partons, count: int, born_pdg: int) -> Census:
 def make_trial(partons: Partons, census: Census, scale2: float, share: float, thresholds: bool) -> Trial:
     """Return the trial at this p_T^2 that lies at a share, from 0 to 1, of the whole trial rate."""
     position = share * census.trial_rate
-    emitter = 0
-    for n in range(1, census.partons):
-        emitter += partons[n].rate_before <= position
+    emitter = bisect(partons.rate_before, census.partons, position)
     parton = partons[emitter]
     position -= parton.rate_before
     side = int(position >= parton.rate[COLOUR])
@@ -103,7 +100,8 @@ def make_trial(partons: Partons, census: Census, scale2: float, share: float, th
     x = parton.reach[side] * math.exp(-position / CA)
     v = x / (1.0 + gluon * x)
     u = scale2 / (mass2 * v)
-    if not u < min(v, 1.0 - v):
+    # The reach has shrunk since the last refresh: this spares most of the trials that the sector veto would take.
+    if not (u < min(v, 1.0 - v)) & (x < reach(scale2, parton.resolution)):
         return Trial(emitter, side, GLUON, u, v, 0.0)
     antenna = emission(u, v, gluon, partons[parton.partner[side]].pdg == GLUON)
     return Trial(emitter, side, GLUON, u, v, antenna * u * v * (1.0 - gluon * v) * (0.5 / CA))

@@ -12,9 +12,10 @@ from nnlops_gen.formulae.maps import Branching, branch
 from nnlops_gen.formulae.qcd import CA
 from nnlops_gen.formulae.vectors import Momentum, dot
 from nnlops_gen.scales import scale_choices
-from nnlops_gen.shower.clock import read, time_at
+from nnlops_gen.shower.clock import time_at
 from nnlops_gen.shower.coupling import make_clock, shower_coupling
-from nnlops_gen.shower.trials import gluon_reach
+from nnlops_gen.shower.tables import read
+from nnlops_gen.shower.trials import reach
 
 SHARES = 1 / (1 + np.exp(np.linspace(-14, 14, 141)))
 
@@ -39,7 +40,7 @@ def test_past_its_reach_a_gluon_is_always_left_softer_than_its_emission():
             assert p_j.px > 0
             survives = (1 - v) * dot(p_h, p_i) > v * dot(p_h, p_j)
             if survives.any():
-                closest = max(closest, v / (1 - v) / gluon_reach(u * v, resolutions[survives].max()))
+                closest = max(closest, v / (1 - v) / reach(u * v, resolutions[survives].max()))
     assert 0.95 < closest <= 1.0
 
 
