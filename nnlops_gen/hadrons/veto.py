@@ -1,0 +1,45 @@
+"""The veto that Pythia's simple shower needs in order to continue our matched events."""
+
+from typing import Any
+
+from nnlops_gen.formulae.sectors import pt2
+from nnlops_gen.hadrons.pythia import import_pythia
+
+_UserHooks: Any = import_pythia().UserHooks
+
+
+def _is_in_a_hadron_decay(event: Any, index: int) -> bool:
+    while index > 0 and not event[index].isHadron():
+        index = event[index].mother1()
+    return index > 0
+
+
+class ScaleVeto(_UserHooks):
+    """Vetoes each QCD branching whose p_T^2 = s_ij s_jk / s_ijk is above the event's SCALUP^2.
+
+    Give it to `Pythia.setUserHooksPtr` before `init`, and keep a reference to it while Pythia runs.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._scale2 = 0.0
+
+    def canVetoProcessLevel(self) -> bool:
+        return True
+
+    def doVetoProcessLevel(self, process: Any) -> bool:
+        self._scale2 = process.scale() ** 2
+        return False
+
+    def canVetoFSREmission(self) -> bool:
+        return True
+
+    def doVetoFSREmission(self, size_before: int, event: Any, system: int, in_resonance: bool = False) -> bool:
+        # Pythia appends the radiator, the emission and the recoiler. The emission is the recoiler's colour
+        # neighbour, also in g -> q qbar, so these are our i, j and k.
+        radiator, emission, recoiler = (event[size_before + n] for n in range(3))
+        if not (radiator.colType() and emission.colType()):
+            return False
+        i, j, k = radiator.p(), emission.p(), recoiler.p()
+        too_hard = pt2(2.0 * (i * j), 2.0 * (j * k), 2.0 * (i * k)) > self._scale2
+        return too_hard and not _is_in_a_hadron_decay(event, size_before)
