@@ -11,19 +11,19 @@ from types import SimpleNamespace
 import click
 import numba
 import numpy as np
-import pythia8mc
 
-sys.path[:0] = [str(Path(__file__).parent.parent / folder) for folder in (".", "tests")]
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from shower.shower_inputs import born_events, make_card
 
 from nnlops_gen.events import ENERGY, GLUON
 from nnlops_gen.formulae import antennae
 from nnlops_gen.formulae.qcd import CA, CF
+from nnlops_gen.hadrons.pythia import import_pythia, initialise, new_pythia
 from nnlops_gen.jit import jitable
 from nnlops_gen.shower import coupling, sector_shower, trials
 
 ROOT_S = 91.2
-SETTINGS = """Print:quiet=on Print:verbosity=0 PartonShowers:model=2 HadronLevel:all=off PartonLevel:ISR=off
+SETTINGS = """PartonShowers:model=2 HadronLevel:all=off PartonLevel:ISR=off
     Vincia:nFlavZeroMass=5 Vincia:EWmode=0 Vincia:nGluonToQuark=0 Beams:idA=11 Beams:idB=-11 PDF:lepton=off"""
 PROCESSES = {
     1: "WeakSingleBoson:ffbar2gmZ=on 23:onMode=off 23:onIfAny=1",
@@ -33,7 +33,7 @@ PROCESSES = {
 
 def adopt_vincias_choices() -> None:
     """Replace three formulae in this process alone, and keep the kernel out of the disk cache."""
-    alpha_s = pythia8mc.AlphaStrong()
+    alpha_s = import_pythia().AlphaStrong()
     alpha_s.init(0.118, 2, 6, True)
     running = np.vectorize(lambda pt2: min(2.0, alpha_s.alphaS(0.75**2 + 0.66 * pt2)) / (2.0 * np.pi))
     coupling.shower_coupling = lambda choice, pt2: running(pt2)
@@ -43,11 +43,8 @@ def adopt_vincias_choices() -> None:
 
 
 def vincia_events(born_pdg: int, count: int) -> SimpleNamespace:
-    pythia = pythia8mc.Pythia("", False)
-    for setting in f"{SETTINGS} Beams:eCM={ROOT_S} {PROCESSES[born_pdg]}".split():
-        pythia.readString(setting)
-    if not pythia.init():
-        raise click.ClickException("Vincia did not start")
+    pythia = new_pythia()
+    initialise(pythia, f"{SETTINGS} Beams:eCM={ROOT_S} {PROCESSES[born_pdg]}".split())
     events = []
     while len(events) < count:
         if not pythia.next():
@@ -73,7 +70,7 @@ def observables(events: SimpleNamespace) -> dict[str, np.ndarray]:
 
 
 @click.command(help=__doc__)
-@click.option("--events", default=30000, help="Of Vincia, for each process; we make ten times as many.")
+@click.option("--events", default=15000, help="Of Vincia, for each process; we make ten times as many.")
 def main(events: int) -> None:
     adopt_vincias_choices()
     shower = sector_shower.SectorShower(make_card(ROOT_S))

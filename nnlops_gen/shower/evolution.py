@@ -32,7 +32,7 @@ class Starts(NamedTuple):
     first_event: int
     rows: Rows
     scales: NDArray[np.float64]
-    born_pdg: NDArray[np.int32]
+    born_pdg: NDArray[np.int64]
 
 
 class Results(NamedTuple):
@@ -129,7 +129,7 @@ def _shower(setup: Setup, work: Workspace, starts: Starts, results: Results, eve
     for n in range(count):
         refresh(partons, n, scale2, cutoff2)
     while count < len(partons):
-        census = take_census(partons, count, np.int64(starts.born_pdg[event]))
+        census = take_census(partons, count, starts.born_pdg[event])
         step = _next_branching(setup, partons, census, work.random, time, 0.0, 1.0)
         results.violations[event] += step.violations
         if clock.probe_rate > 0.0:

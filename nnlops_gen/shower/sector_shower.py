@@ -17,7 +17,7 @@ from nnlops_gen.shower.partons import Rows, new_partons
 
 def _with_room(rows: Rows, capacity: int, used: int) -> Rows:
     """Return arrays for this many particles, which start with the used rows of these."""
-    momenta, pdg, colours = (np.empty((capacity, *old.shape[1:]), old.dtype) for old in rows[1:])
+    momenta, pdg, colours = np.empty((capacity, 4)), np.empty(capacity, np.int32), np.empty((capacity, 2), np.int32)
     momenta[:used], pdg[:used], colours[:used] = rows.momenta[:used], rows.pdg[:used], rows.colours[:used]
     return Rows(rows.offsets, momenta, pdg, colours)
 
@@ -80,6 +80,6 @@ class SectorShower:
         )
         scales, born_pdg = (
             np.ascontiguousarray(batch.scales, np.float64),
-            np.ascontiguousarray(batch.born_pdg, np.int32),
+            np.ascontiguousarray(batch.born_pdg, np.int64),
         )
         return Starts(int(batch.first_event), rows, scales, born_pdg)
