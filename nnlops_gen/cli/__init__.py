@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 import click
 
-from nnlops_gen.errors import CardError, RunError
+from nnlops_gen.errors import CardError, Interrupted, RunError
 from nnlops_gen.version import __version__
 
 COMMANDS = {
@@ -49,6 +49,8 @@ class _LazyGroup(click.Group):
             return super().invoke(ctx)
         except CardError as error:
             _fail(error, 2)
+        except Interrupted as error:
+            _fail(error, 128 + error.signal_number)
         except RunError as error:
             _fail(error, 1)
         except BrokenPipeError:

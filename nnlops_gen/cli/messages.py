@@ -1,6 +1,7 @@
 """What commands say on standard error while they work."""
 
 import logging
+import sys
 from typing import Any
 
 
@@ -8,7 +9,10 @@ def show_notices(shown: bool) -> None:
     """Print the package's notices, such as that it is compiling, or its warnings alone."""
     logger = logging.getLogger("nnlops_gen")
     logger.setLevel(logging.INFO if shown else logging.WARNING)
-    logger.handlers = [logging.StreamHandler()]
+    handler = logging.StreamHandler()
+    if sys.stderr.isatty():
+        handler.setFormatter(logging.Formatter("\r\x1b[K%(message)s"))  # over the progress bar
+    logger.handlers = [handler]
     logger.propagate = False
 
 

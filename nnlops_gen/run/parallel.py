@@ -23,10 +23,13 @@ def batch_starts(card: Card, events: range) -> range:
     return events[:: BATCH_EVENTS[card.shower.stop]]
 
 
-def map_batches(card: Card, events: range, make_task: MakeTask[Result]) -> abc.Generator[Result, None, None]:
+def map_batches(
+    card: Card, events: range, make_task: MakeTask[Result], holds_gil: bool = False
+) -> abc.Generator[Result, None, None]:
     """Generate the events in batches on `card.run.workers` cores, and yield `task(batch)` for each, in order.
 
     Each worker builds its own `task = make_task(card)`. A result must not share memory that the task reuses.
+    Workers are threads, as our kernels release the GIL; they are processes if Pythia runs or the task `holds_gil`.
     """
     from nnlops_gen.generator import Generator
 
@@ -37,7 +40,7 @@ def map_batches(card: Card, events: range, make_task: MakeTask[Result]) -> abc.G
         return lambda first: task(generator.generate(first, min(starts.step, events.stop - first)))
 
     workers = min(card.run.workers or available_cores(), len(starts) - 1)
-    forks = card.shower.stop == "hadrons"  # Pythia holds the GIL, and our kernels do not
+    forks = holds_gil or card.shower.stop == "hadrons"
     if workers <= 1 or (forks and multiprocessing.current_process().daemon):  # a daemon may have no children
         yield from map(start_worker(), starts)
         return

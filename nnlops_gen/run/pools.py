@@ -83,8 +83,10 @@ def map_on_processes(start: Start[Item, Result], items: Sequence[Item], workers:
 def _serve(start: Start[Any, Any], items: Sequence[Any], pipe: Connection, parent_ends: list[Connection]) -> None:
     for end in parent_ends:
         end.close()
-    # Terminals and batch systems signal every process. The parent alone decides how the run ends.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A terminal signals every process. The parent alone decides how the run ends.
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # multiprocessing ends its daemons with this one
     with ThreadPoolExecutor(1) as sender:  # sends one result while the next is made
         sending = sender.submit(lambda: None)
         try:

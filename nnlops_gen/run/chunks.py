@@ -1,0 +1,53 @@
+"""An event file as a header, chunks of whole events and a footer. Workers format, compress and checksum the chunks."""
+
+import zlib
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from nnlops_gen.card.schema import Card
+from nnlops_gen.events import Batch
+from nnlops_gen.run.parallel import map_batches
+from nnlops_gen.run.summary import Tally
+from nnlops_gen.writers import RunInfo, make_writer
+
+_GZIP_LEVEL = 1  # digits compress little better at higher levels, which take several times as long
+_GZIP_CONTAINER = 31  # zlib's wbits
+
+
+class Chunk(NamedTuple):
+    data: bytes
+    checksum: int
+    tally: Tally
+
+
+@dataclass(frozen=True)
+class EventFile:
+    """The bytes that a run is to write. With gzip each piece is a member of its own, so pieces can be joined."""
+
+    info: RunInfo
+    format: str
+    gzip: bool
+
+    def header(self) -> bytes:
+        return self._packed(make_writer(self.format, self.info).header())
+
+    def footer(self) -> bytes:
+        return self._packed(make_writer(self.format, self.info).footer())
+
+    def chunks(self, skipped: int = 0) -> Generator[Chunk, None, None]:
+        """Yield the events, from the end of the first `skipped` ones."""
+        converts_in_python = self.format == "hepmc2"
+        return map_batches(self.info.card, self.info.events[skipped:], self._make_task, holds_gil=converts_in_python)
+
+    def _packed(self, text: bytes) -> bytes:
+        return zlib.compress(text, _GZIP_LEVEL, _GZIP_CONTAINER) if self.gzip else text
+
+    def _make_task(self, card: Card) -> Callable[[Batch], Chunk]:
+        writer = make_writer(self.format, self.info)
+
+        def to_chunk(batch: Batch) -> Chunk:
+            data = self._packed(writer.events(batch))
+            return Chunk(data, zlib.crc32(data), Tally.of(batch))
+
+        return to_chunk

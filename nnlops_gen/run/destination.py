@@ -1,0 +1,98 @@
+"""Where events go and in which form, from the card's [output]."""
+
+import os
+import re
+import stat
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from nnlops_gen.card.rules import shown
+from nnlops_gen.card.schema import Output
+from nnlops_gen.errors import CardError, RunError
+
+# The formats that each suffix allows, the usual one first.
+_FORMATS = {
+    ".hepmc": ("hepmc3", "hepmc2"),
+    ".hepmc3": ("hepmc3",),
+    ".hepmc2": ("hepmc2",),
+    ".lhe": ("lhe",),
+    ".lhef": ("lhe",),
+}
+_OTHER_COMPRESSIONS = (".bz2", ".xz", ".zst", ".zstd", ".zip")
+_STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+
+
+@dataclass(frozen=True)
+class Destination:
+    path: str  # as the user wrote it, or "-"
+    format: str
+    gzip: bool
+    is_stream: bool  # standard output, a FIFO or a device: it cannot be renamed or read back
+
+    def __str__(self) -> str:
+        return "standard output" if self.path == "-" else self.path
+
+    @property
+    def file(self) -> Path:
+        """The file itself, so that a symbolic link to it is not replaced."""
+        return Path(os.path.realpath(self.path))
+
+    def beside(self, suffix: str) -> Path:
+        """Return the path of a working file or folder that belongs to this file."""
+        return self.file.with_name(self.file.name + suffix)
+
+    def for_shard(self, index: int, count: int) -> "Destination":
+        """Return a file of its own for one shard: events.hepmc.gz becomes events.03of20.hepmc.gz."""
+        if self.is_stream:
+            return self
+        folder, name = os.path.split(self.path)
+        stem = re.sub(r"(\.[^.]*)?(\.gz)?$", "", name, count=1, flags=re.IGNORECASE)
+        return replace(
+            self, path=os.path.join(folder, f"{stem}.{index:0{len(str(count))}}of{count}{name[len(stem) :]}")
+        )
+
+
+def _suffix(path: str) -> str:
+    return os.path.splitext(path.lower().removesuffix(".gz"))[1]
+
+
+def suits(path: str, format: str) -> bool:
+    """Return whether a path's suffix allows a format."""
+    return format in _FORMATS.get(_suffix(path), (format,))
+
+
+def find_destination(output: Output) -> Destination:
+    """Return the destination, or refuse it. Nothing is created."""
+    path = "-" if output.path in _STANDARD_OUTPUT else os.path.expanduser(output.path)
+    suffix, is_stream = _suffix(path), _is_stream(path)
+    if suffix in _OTHER_COMPRESSIONS:
+        raise CardError(f"output.path ends in {suffix}, but the only compression is .gz; for others, pipe from -o -")
+    if output.format and not suits(path, output.format):
+        raise CardError(f'output.format = "{output.format}" contradicts the suffix of output.path = {shown(path)}')
+    if not (output.format or is_stream or suffix in _FORMATS):
+        raise CardError(f"output.path = {shown(path)} does not end in .hepmc or .lhe, so give output.format (--format)")
+    format = output.format or _FORMATS.get(suffix, ("hepmc3",))[0]
+    destination = Destination(path, format, path.lower().endswith(".gz"), is_stream)
+    if not is_stream:
+        _require_writable(destination)
+    return destination
+
+
+def _is_stream(path: str) -> bool:
+    if path.endswith(os.sep) or os.path.isdir(path):
+        raise CardError(f"output.path = {shown(path)} is a folder")
+    if path == "-" or path.startswith(("/dev/fd/", "/proc/self/fd/")):
+        return True
+    try:
+        return not stat.S_ISREG(os.stat(path).st_mode)
+    except OSError:
+        return False
+
+
+def _require_writable(destination: Destination) -> None:
+    """Fail now rather than after compiling. A rename would replace even a write-protected file."""
+    file = destination.file
+    if not file.parent.is_dir():
+        raise CardError(f"output.path: there is no folder {file.parent}")
+    if not os.access(file.parent, os.W_OK) or (file.exists() and not os.access(file, os.W_OK)):
+        raise RunError(f"cannot write {destination}: no permission")

@@ -1,0 +1,49 @@
+"""The description of a job that is stored with its unfinished work, so that only the same job continues it."""
+
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+
+from nnlops_gen.card.schema import Card
+from nnlops_gen.card.text import physics_settings
+from nnlops_gen.errors import CardError, RunError
+from nnlops_gen.version import __version__
+
+PLAN_FORMAT = 1
+_PACKAGE = Path(__file__).parent.parent
+
+
+@cache
+def code_digest() -> str:
+    """Return a hash of the package's code and tables, which may differ under one version number."""
+    files = sorted(path for path in _PACKAGE.rglob("*") if path.suffix in (".py", ".npz", ".json"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
+
+
+def describe_job(card: Card, events: range, **details: object) -> bytes:
+    """Return one line of JSON with all that decides the job's result."""
+    settings = {
+        **physics_settings(card),
+        "run.seed": card.run.seed,
+        "run.events": card.run.events,
+        "the range of events": [events.start, events.stop],
+        **details,
+        "nnlops-gen's version": __version__,
+        "nnlops-gen's code": code_digest(),
+    }
+    return json.dumps({"format": PLAN_FORMAT, "settings": settings}).encode() + b"\n"
+
+
+def require_same_job(stored: bytes, wanted: bytes, path: Path, remedy: str) -> None:
+    """Refuse to continue the work of another job. The path and the remedy are for the message."""
+    try:
+        plan = json.loads(stored)
+        if plan["format"] > PLAN_FORMAT:
+            raise RunError(f"{path} has format {plan['format']}, from a newer nnlops-gen; {remedy}")
+        before = dict(plan["settings"])
+    except (ValueError, KeyError, TypeError):
+        raise RunError(f"{path} is damaged; {remedy}") from None
+    for name, value in json.loads(wanted)["settings"].items():
+        if before.get(name) != value:
+            raise CardError(f"{path} is of another job: {name} was {before.get(name)}, and is now {value}; {remedy}")

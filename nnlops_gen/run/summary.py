@@ -1,0 +1,52 @@
+"""What a run counts, and how it says so at the end."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from nnlops_gen.events import VIOLATIONS, Batch
+from nnlops_gen.writers import RunInfo
+
+
+@dataclass
+class Tally:
+    """The counts of some events. They add up over batches, shards and resumed runs."""
+
+    by_partons: list[int] = field(default_factory=lambda: [0, 0, 0])  # events with 2, 3 and 4 matched partons
+    counters: Counter[str] = field(default_factory=Counter)
+
+    @classmethod
+    def of(cls, batch: Batch) -> "Tally":
+        by_partons = np.bincount(batch.matched_partons, minlength=5)[2:].tolist()
+        return cls(by_partons, Counter({name: int(count) for name, count in batch.counters.items()}))
+
+    @classmethod
+    def from_json(cls, record: dict[str, Any]) -> "Tally":
+        return cls(record["by_partons"], Counter(record["counters"]))
+
+    def to_json(self) -> dict[str, Any]:
+        return {"by_partons": self.by_partons, "counters": self.counters}
+
+    @property
+    def events(self) -> int:
+        return sum(self.by_partons)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        by_partons = [mine + theirs for mine, theirs in zip(self.by_partons, other.by_partons, strict=True)]
+        return Tally(by_partons, self.counters + other.counters)
+
+
+def summary(info: RunInfo, tally: Tally, rate: float | None) -> str:
+    """Return the closing summary's rows. The rate is in events per second of wall time."""
+    (_, nominal), *variations = zip(info.weight_names, info.cross_sections, strict=True)
+    rows = [("cross section" if info.unit == "pb" else "width", f"{nominal:.6g} {info.unit}")]
+    rows += [(f"  {name}", f"{value:.6g} {info.unit} ({value / nominal - 1:+.2%})") for name, value in variations]
+    rows.append(("2 / 3 / 4 matched partons", " / ".join(f"{count / tally.events:.2%}" for count in tally.by_partons)))
+    counters = {VIOLATIONS: 0, **dict(sorted(tally.counters.items()))}
+    rows += [(name, f"{count:,}") for name, count in counters.items()]
+    if rate is not None:
+        rows.append(("rate", f"{rate:,.0f} events/s"))
+    width = max(len(label) for label, _ in rows)
+    return "\n".join(f"  {label:{width}}  {value}" for label, value in rows)
