@@ -15,21 +15,24 @@ import secrets
 import stat
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 import llvmlite
 import numba
 import numpy as np
-from numba.core import config, types
+from numba.core import config, entrypoints, types
 from numba.core.bytecode import FunctionIdentity
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
+
+from nnlops_gen.version import __version__
 
 _FORMAT = 1
 _ROOT = Path(__file__).parent.parent
@@ -78,7 +81,7 @@ def _describe(value: Any, sources: set[Path]) -> Any:
         return value.__module__, value.__qualname__, _describe(captured, sources)
     if isinstance(value, tuple | list | types.BaseTuple):
         names = getattr(value, "fields", None) or getattr(value, "_fields", ())
-        return type(value).__name__, names, [_describe(item, sources) for item in value]
+        return type(value).__name__, names, [_describe(item, sources) for item in cast(Iterable[Any], value)]
     if isinstance(value, types.Type):
         return str(value)
     return hashlib.sha256(dumps(value)).hexdigest()
@@ -116,6 +119,11 @@ def _store(path: Path, data: bytes) -> bool:
     return True
 
 
+def skip_numba_extensions() -> None:
+    """Save the third of a second in which numba imports other packages' plug-ins. For our own processes only."""
+    entrypoints._already_initialized = True
+
+
 @cache
 def _say_once(level: int, message: str) -> None:
     _log.log(level, message)
@@ -137,7 +145,7 @@ class KernelCache(NullCache):
         identity = (
             _describe((self._function, signature), sources),
             codegen.magic_tuple(),  # the CPU's name and features
-            (_FORMAT, str(_ROOT), sys.version, numba.__version__, llvmlite.__version__, np.__version__),
+            (_FORMAT, __version__, sys.version, numba.__version__, llvmlite.__version__, np.__version__),
             [repr(getattr(config, name, None)) for name in _NUMBA_SETTINGS],
         )
         name = f"{self._function.__name__}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:32]}"
@@ -145,7 +153,8 @@ class KernelCache(NullCache):
         return name, " ".join([name, *digests]).encode()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Numba's cache loads the whole compiler here, which takes half a second. Compiled code needs the runtime only.
+        rtsys.initialize(target_context)
         name, stamp = self._entry(sig, target_context.codegen())
         for folder in _folders():
             try:

@@ -77,11 +77,13 @@ def _run(card: "Card", events: range, destination: "Destination", resume: bool, 
         raise CardError(f"{'--resume' if resume else 'a cluster run'} needs a file, and cannot write to {destination}")
 
     from nnlops_gen.events import VIOLATIONS
+    from nnlops_gen.jit_cache import skip_numba_extensions
     from nnlops_gen.run.job import plan_file, write_events
     from nnlops_gen.run.shard_files import write_on_cluster
     from nnlops_gen.run.sinks import reserve_standard_output
     from nnlops_gen.run.summary import summary
 
+    skip_numba_extensions()
     standard_output = reserve_standard_output() if destination.path == "-" else 1
     content = plan_file(card, events, destination)
     with progress_bar(len(events), quiet) as bar:

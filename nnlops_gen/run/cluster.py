@@ -35,20 +35,50 @@ def require_available(settings: Cluster) -> None:
         raise RunError(f'cluster.system = "{settings.system}" needs the command {command}, which is not here')
 
 
-def _batch_cluster(settings: Cluster) -> Any:
+def _batch_cluster(settings: Cluster, refusals: list[str]) -> Any:
     """Return a scheduler with no jobs yet. What the card leaves open comes from Dask's own configuration."""
     import dask.config
     from dask_jobqueue import HTCondorCluster, SLURMCluster
+    from distributed import Status
 
-    common: dict[str, Any] = {"cores": 1, "processes": 1, "memory": settings.memory, "job_name": "nnlops-gen"}
+    options: dict[str, Any] = {"cores": 1, "processes": 1, "memory": settings.memory, "job_name": "nnlops-gen"}
     if settings.system == "slurm":
-        queue, account = settings.queue or None, settings.account or None
-        return SLURMCluster(walltime=settings.walltime, queue=queue, account=account, **common)
-    directives = dict(dask.config.get("jobqueue.htcondor.job-extra-directives", None) or {})
-    if settings.account:
-        directives["accounting_group"] = settings.account
-    disk = dask.config.get("jobqueue.htcondor.disk", None) or _HTCONDOR_DISK
-    return HTCondorCluster(disk=disk, job_extra_directives=directives, **common)
+        options |= {"walltime": settings.walltime, "queue": settings.queue or None, "account": settings.account or None}
+    else:
+        options["disk"] = dask.config.get("jobqueue.htcondor.disk", None) or _HTCONDOR_DISK
+        directives = dask.config.get("jobqueue.htcondor.job-extra-directives", None) or {}
+        group = {"accounting_group": settings.account} if settings.account else {}
+        options["job_extra_directives"] = {**directives, **group}
+    kind: Any = SLURMCluster if settings.system == "slurm" else HTCondorCluster
+
+    class Job(kind.job_cls):
+        async def start(self) -> None:
+            """Note a refused submission, for which Dask would log a traceback and then wait for ever."""
+            try:
+                await super().start()
+            except (OSError, RuntimeError, ValueError) as error:
+                refusals.append(" ".join(str(error).rpartition("stderr:")[2].split()) or "no reason was given")
+                self.status = Status.running  # so that it is not submitted again
+
+    return kind(job_cls=Job, **options)
+
+
+@contextmanager
+def _batch_jobs(settings: Cluster, jobs: int) -> Iterator[Any]:
+    refusals: list[str] = []
+    with _batch_cluster(settings, refusals) as cluster:
+        cluster.scale(jobs=jobs)
+        cluster.sync(_submitted, cluster)
+        if len(refusals) == jobs:
+            raise RunError(refusals[0])
+        if refusals:
+            _log.warning(f"{len(refusals)} of {jobs} jobs were refused: {refusals[0]}")
+        cluster.adapt(minimum_jobs=jobs, maximum_jobs=jobs)  # replaces the jobs that run out of time
+        yield cluster
+
+
+async def _submitted(cluster: Any) -> None:
+    await cluster
 
 
 @contextmanager
@@ -57,25 +87,14 @@ def _connect(settings: Cluster, pieces: int) -> Iterator[Any]:
 
     with ExitStack() as stack:
         try:
-            if settings.scheduler:
-                client = stack.enter_context(Client(settings.scheduler, set_as_default=False))
-            else:
-                cluster, jobs = stack.enter_context(_batch_cluster(settings)), min(settings.jobs, pieces)
-                cluster.scale(jobs=jobs)
-                cluster.sync(_submitted, cluster)
-                cluster.adapt(minimum_jobs=jobs, maximum_jobs=jobs)  # replaces the jobs that run out of time
-                client = stack.enter_context(Client(cluster, set_as_default=False))
+            address = settings.scheduler or stack.enter_context(_batch_jobs(settings, min(settings.jobs, pieces)))
+            client = stack.enter_context(Client(address, set_as_default=False))
         except (OSError, RuntimeError, ValueError) as error:
-            action = f"reach the scheduler {settings.scheduler}" if settings.scheduler else "start the batch jobs"
+            action = f"reach the scheduler {settings.scheduler}" if settings.scheduler else "submit the batch jobs"
             raise RunError(f"cannot {action}: {' '.join(str(error).split())}") from None
         if not client.nthreads():
             _log.info("Waiting for the cluster's first worker.")
         yield client
-
-
-async def _submitted(cluster: Any) -> None:
-    """Wait until the jobs are submitted. Dask would only log a refusal, and then wait for ever."""
-    await cluster
 
 
 def _on_worker(work: Callable[[Item], Result], digest: str, item: Item) -> Result:

@@ -30,14 +30,6 @@ class Shard(NamedTuple):
     events: range
 
 
-def cut_into_shards(card: Card, events: range, suffix: str) -> list[Shard]:
-    """Cut between batches, so that the joined shards are the very bytes of a run on one machine."""
-    starts = batch_starts(card, events)
-    count = min(card.cluster.shards, len(starts))
-    edges = [starts[index * len(starts) // count] for index in range(count)] + [events.stop]
-    return [Shard(f"{index:05}{suffix}", range(edges[index], edges[index + 1])) for index in range(count)]
-
-
 def on_one_core(card: Card) -> Card:
     """Return the card for a shard: Dask decides how many run on each machine."""
     return replace(card, run=replace(card.run, workers=1))
@@ -63,16 +55,26 @@ class ShardFolder:
 
     path: Path
 
-    def prepare(self, card: Card, events: range, shards: list[Shard], **details: object) -> None:
-        plan, plan_path = describe_job(card, events, shards=len(shards), **details), self.path / "plan.json"
-        if plan_path.exists() and any(self.path.glob("[0-9]*.json")):
-            require_same_job(plan_path.read_bytes(), plan, plan_path, "remove that folder to start again")
-            return
+    def prepare(self, card: Card, events: range, suffix: str) -> list[Shard]:
+        """Make the folder, or check that it is of this job, and return the job's shards."""
+        # Cut between batches, so that the joined shards are the very bytes of a run on one machine.
+        starts = batch_starts(card, events)
+        count = min(card.cluster.shards, len(starts))
+        edges = [starts[index * len(starts) // count] for index in range(count)] + [events.stop]
+        plan, plan_path = describe_job(card, events, shards=count, suffix=suffix), self.path / "plan.json"
         self.path.mkdir(exist_ok=True)
-        # The folder is deleted at the end, so it must be ours.
-        if not plan_path.exists() and any(self.path.iterdir()):
+        if self._has_any():
+            require_same_job(plan_path.read_bytes(), plan, plan_path, "remove that folder to start again")
+        elif plan_path.exists() or not any(self.path.iterdir()):
+            plan_path.write_bytes(plan)
+        else:  # it would be deleted at the end
             raise RunError(f"{self.path} is in the way: it is not empty, and has no plan.json")
-        plan_path.write_bytes(plan)
+        # A worker may deliver a shard long after its job was stopped, so the names differ from job to job.
+        job = f"{zlib.crc32(plan):08x}"
+        return [Shard(f"{i:05}-{job}{suffix}", range(edges[i], edges[i + 1])) for i in range(count)]
+
+    def _has_any(self) -> bool:
+        return any(self.path.glob("[0-9]*.json"))
 
     def store(self, shard: Shard, pieces: Iterable[bytes], notes: Callable[[], dict[str, Any]] = dict) -> None:
         """Keep a shard, with the notes that are known once its pieces have all been made."""
@@ -128,15 +130,19 @@ class ShardFolder:
 
     @contextmanager
     def kept_on_failure(self) -> Iterator[None]:
-        """Delete the folder after success. After a failure or a signal, tell the user that it is kept."""
-        kept = f"finished shards are kept in {self.path.name}, and the same command does the rest"
+        """Delete the folder at the end, unless a failure or a signal leaves finished shards in it."""
         with StopSignals() as stop:
             try:
                 yield
             except BaseException as error:
+                stop.defer()
+                fate = f"finished shards are kept in {self.path.name}, and the same command does the rest"
+                if not self._has_any():
+                    fate = "no shard was finished"
+                    shutil.rmtree(self.path, ignore_errors=True)
                 if stop.received:
-                    raise Interrupted(f"stopped by {stop.received.name}; {kept}", stop.received) from None
+                    raise Interrupted(f"stopped by {stop.received.name}; {fate}", stop.received) from None
                 if isinstance(error, OSError | RunError):
-                    raise RunError(f"{error}; {kept}") from None
+                    raise RunError(f"{error}; {fate}") from None
                 raise
         shutil.rmtree(self.path, ignore_errors=True)
