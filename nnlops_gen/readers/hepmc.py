@@ -61,7 +61,7 @@ def event_number(event: bytes) -> int:
 
 def renumbered(event: bytes, number: int) -> bytes:
     """Return an event with another number."""
-    return b"E %d %s" % (number, event.split(None, 2)[2])
+    return b"E %d %s" % (number, event.split(None, 2)[-1])
 
 
 def _hepmc3_miscount(event: bytes) -> str | None:

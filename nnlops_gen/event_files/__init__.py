@@ -1,0 +1,1 @@
+"""What can be done to finished event files: check them, merge them, decay their Higgs bosons."""
