@@ -68,6 +68,9 @@ def main() -> None:
     """NNLO-matched events for e+e- -> jets and hadronic Higgs decays."""
     # The workers use the cores. The linear algebra's own threads would only cost memory and start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.stderr is None:  # closed: an event file would get its descriptor, and with it all that libraries print
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+        sys.stderr = os.fdopen(2, "w")
     from nnlops_gen.cli.messages import show_notices
 
     show_notices(sys.stderr.isatty())

@@ -9,7 +9,7 @@ from nnlops_gen.run.chunks import EventFile
 from nnlops_gen.run.cluster import require_available
 from nnlops_gen.run.destination import Destination
 from nnlops_gen.run.job import Outcome, Progress
-from nnlops_gen.run.shards import Shard, ShardFolder, on_one_core, whole_file
+from nnlops_gen.run.shards import Shard, ShardFolder, cut_into_shards, on_one_core, whole_file
 from nnlops_gen.run.summary import Tally
 
 
@@ -19,7 +19,8 @@ def write_on_cluster(content: EventFile, destination: Destination, progress: Pro
     require_available(card.cluster)
     header, footer = content.header(), content.footer()
     folder = ShardFolder(destination.beside(".shards"))
-    shards = folder.prepare(card, events, f".{content.format}{'.gz' if content.gzip else ''}")
+    shards = cut_into_shards(card, events, f".{content.format}{'.gz' if content.gzip else ''}")
+    folder.prepare(card, events, shards, **{"output.format": content.format})
     with folder.kept_on_failure():
         rate = folder.complete(card, shards, partial(_write_shard, content, folder), lambda *_: None, progress)
         with whole_file(destination.file, folder.path) as joined:

@@ -30,6 +30,16 @@ class Shard(NamedTuple):
     events: range
 
 
+def cut_into_shards(card: Card, events: range, suffix: str) -> list[Shard]:
+    """Cut between batches, so that the joined shards are the very bytes of a run on one machine."""
+    starts = batch_starts(card, events)
+    count = min(card.cluster.shards, len(starts))
+    edges = [starts[index * len(starts) // count] for index in range(count)] + [events.stop]
+    # A worker may deliver a shard long after its job was stopped, so the names differ from job to job.
+    job = f"{zlib.crc32(describe_job(card, events, shards=count)):08x}"
+    return [Shard(f"{index:05}-{job}{suffix}", range(edges[index], edges[index + 1])) for index in range(count)]
+
+
 def on_one_core(card: Card) -> Card:
     """Return the card for a shard: Dask decides how many run on each machine."""
     return replace(card, run=replace(card.run, workers=1))
@@ -55,13 +65,9 @@ class ShardFolder:
 
     path: Path
 
-    def prepare(self, card: Card, events: range, suffix: str) -> list[Shard]:
-        """Make the folder, or check that it is of this job, and return the job's shards."""
-        # Cut between batches, so that the joined shards are the very bytes of a run on one machine.
-        starts = batch_starts(card, events)
-        count = min(card.cluster.shards, len(starts))
-        edges = [starts[index * len(starts) // count] for index in range(count)] + [events.stop]
-        plan, plan_path = describe_job(card, events, shards=count, suffix=suffix), self.path / "plan.json"
+    def prepare(self, card: Card, events: range, shards: list[Shard], **details: object) -> None:
+        """Make the folder, or check that it is of this job."""
+        plan, plan_path = describe_job(card, events, shards=len(shards), **details), self.path / "plan.json"
         self.path.mkdir(exist_ok=True)
         if self._has_any():
             require_same_job(plan_path.read_bytes(), plan, plan_path, "remove that folder to start again")
@@ -69,9 +75,6 @@ class ShardFolder:
             plan_path.write_bytes(plan)
         else:  # it would be deleted at the end
             raise RunError(f"{self.path} is in the way: it is not empty, and has no plan.json")
-        # A worker may deliver a shard long after its job was stopped, so the names differ from job to job.
-        job = f"{zlib.crc32(plan):08x}"
-        return [Shard(f"{i:05}-{job}{suffix}", range(edges[i], edges[i + 1])) for i in range(count)]
 
     def _has_any(self) -> bool:
         return any(self.path.glob("[0-9]*.json"))
