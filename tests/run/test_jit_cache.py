@@ -18,19 +18,24 @@ def step():
     return 1
 """
 KERNELS = """
+import math
 from nnlops_gen.callee import step
-from nnlops_gen.jit import kernel
+from nnlops_gen.jit import jitable, kernel
 
 @kernel
 def advance(x):
     return x + step()
 
 def adder(amount):
+    @jitable
+    def inner(x):
+        return x + amount + int(LONG_ZERO)
+
     @kernel
     def add(x):
-        return x + amount
+        return inner(inner(x)) - inner(0)
     return add
-"""
+""".replace("LONG_ZERO", " + ".join(f"math.sin(x + {i}) / 100" for i in range(40)))  # too long to be inlined
 SCRIPT = """
 import logging, sys
 logging.basicConfig(level="INFO")
