@@ -222,6 +222,14 @@ def _point(jets: Array, i: int) -> None:
 
 
 @jitable
+def _load(p: Array, jets: Array) -> None:
+    for i in range(len(p)):
+        for column in range(4):
+            jets[i, column] = p[i, column]
+        _point(jets, i)
+
+
+@jitable
 def _separation(jets: Array, i: int, j: int) -> float:
     """Return 2 (1 - cos theta) from the difference of the directions, which is precise at small angles."""
     x, y = jets[i, _UNIT_X] - jets[j, _UNIT_X], jets[i, _UNIT_Y] - jets[j, _UNIT_Y]
@@ -258,17 +266,15 @@ def _join(jets: Array, count: int, kept: int, gone: int) -> None:
 
 
 @jitable
-def durham(p: Array, work: Array) -> tuple[float, float]:
+def durham(p: Array, work: Array, monotonic: bool = False) -> tuple[float, float]:
     """Return y23 and y34 of the Durham algorithm in the E-scheme, or 0 where there are too few particles.
 
-    Each is the distance 2 min(E_i, E_j)^2 (1 - cos theta) / E_vis^2 of that very step, so y23 < y34 can happen.
+    Each is the distance 2 min(E_i, E_j)^2 (1 - cos theta) / E_vis^2 of that very step, so y23 < y34 can happen;
+    if `monotonic`, it is the largest distance up to that step, as in Rivet.
     `work` has DURHAM_COLUMNS columns and a row for each particle, or more. The closest pair is always a jet and its
     nearest neighbour in angle (Cacciari and Salam, hep-ph/0512210), so only those are kept track of.
     """
-    for i in range(len(p)):
-        for column in range(4):
-            work[i, column] = p[i, column]
-        _point(work, i)
+    _load(p, work)
     for i in range(len(p)):
         _find_neighbour(work, len(p), i)
     d23 = d34 = 0.0
@@ -278,7 +284,7 @@ def durham(p: Array, work: Array) -> tuple[float, float]:
             distance = work[i, ENERGY] ** 2 * work[i, _SEPARATION]
             if distance < least:
                 softer, least = i, distance
-        d23, d34 = least, d23
+        d23, d34 = max(least, d23) if monotonic else least, d23
         if count > 3:
             harder = int(work[softer, _NEIGHBOUR])
             _join(work, count, min(softer, harder), max(softer, harder))
@@ -287,12 +293,15 @@ def durham(p: Array, work: Array) -> tuple[float, float]:
 
 
 @jitable
-def add_energy_correlation(p: Array, bins: Array) -> None:
-    """Add E_i E_j / E_vis^2 to equal bins of the angle from 0 to pi, for all i and j, so that the total is 1."""
-    norm = 1.0 / visible_energy(p) ** 2
+def add_energy_correlation(p: Array, work: Array, bins: Array) -> None:
+    """Add E_i E_j / E_vis^2 to equal bins of the angle from 0 to pi, for all i and j, so that the total is 1.
+
+    `work` is as for `durham`.
+    """
+    _load(p, work)
+    norm, bins_per_radian = 1.0 / visible_energy(p) ** 2, len(bins) / math.pi
     for i in range(len(p)):
-        u = _unit(_vector(p, i))
         bins[0] += norm * p[i, ENERGY] ** 2
         for j in range(i):
-            angle = math.acos(max(-1.0, min(1.0, _dot(u, _unit(_vector(p, j))))))
-            bins[min(int(angle / math.pi * len(bins)), len(bins) - 1)] += 2.0 * norm * p[i, ENERGY] * p[j, ENERGY]
+            angle = math.acos(max(-1.0, 1.0 - 0.5 * _separation(work, i, j)))
+            bins[min(int(angle * bins_per_radian), len(bins) - 1)] += 2.0 * norm * p[i, ENERGY] * p[j, ENERGY]

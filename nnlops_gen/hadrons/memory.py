@@ -84,7 +84,7 @@ class Seeder:
         end = _find(memory, "d", self._theirs.c, self._theirs.cd, self._theirs.cm)
         if end < ctypes.sizeof(table):
             raise RunError(_UNSUPPORTED)
-        self._lagged = np.frombuffer(table.from_address(start + end - ctypes.sizeof(table)), np.float64)
+        self._lagged = np.ctypeslib.as_array(table.from_address(start + end - ctypes.sizeof(table)))
         self._check()
 
     def _check(self) -> None:

@@ -66,6 +66,8 @@ def test_durham_agrees_with_fastjet():
         )
         theirs = sequence.exclusive_ymerge(2), sequence.exclusive_ymerge(3)
         assert observables.durham(p, work) == pytest.approx(theirs, rel=1e-9)
+        theirs = sequence.exclusive_ymerge_max(2), sequence.exclusive_ymerge_max(3)
+        assert observables.durham(p, work, monotonic=True) == pytest.approx(theirs, rel=1e-9)
 
 
 def test_three_partons_have_the_textbook_shapes():
@@ -81,5 +83,9 @@ def test_three_partons_have_the_textbook_shapes():
 def test_energy_correlation_of_a_symmetric_event():
     angles = 2 * np.pi * np.arange(3) / 3
     bins = np.zeros(10)
-    observables.add_energy_correlation(with_energies(np.column_stack([np.cos(angles), np.sin(angles), [0] * 3])), bins)
+    observables.add_energy_correlation(
+        with_energies(np.column_stack([np.cos(angles), np.sin(angles), [0] * 3])),
+        np.empty((3, observables.DURHAM_COLUMNS)),
+        bins,
+    )
     assert bins == pytest.approx([1 / 3, 0, 0, 0, 0, 0, 2 / 3, 0, 0, 0])

@@ -1,0 +1,108 @@
+"""The histograms of a card's events, with no file between, on this machine or on a cluster."""
+
+import io
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from nnlops_gen.analysis.booking import BOOKINGS
+from nnlops_gen.analysis.histograms import Histograms
+from nnlops_gen.analysis.measure import measure
+from nnlops_gen.analysis.result import Result, write_result
+from nnlops_gen.card.schema import Card
+from nnlops_gen.events import Batch
+from nnlops_gen.generator import Generator
+from nnlops_gen.metadata import EventRange, RunMetadata
+from nnlops_gen.run.cluster import require_available
+from nnlops_gen.run.destination import Destination
+from nnlops_gen.run.parallel import batch_starts, map_batches
+from nnlops_gen.run.shards import Shard, ShardFolder, cut_into_shards, on_one_core
+from nnlops_gen.run.summary import Tally
+
+Progress = Callable[[int], object]
+_SUFFIX = ".npz"
+
+
+class Part(NamedTuple):
+    """What is kept of some events."""
+
+    histograms: Histograms
+    tally: Tally
+
+
+class Outcome(NamedTuple):
+    result: Result
+    tally: Tally
+
+
+def analyse_batch(batch: Batch) -> Part:
+    histograms = Histograms(batch.weights.shape[1])
+    histograms.fill(*measure(batch.offsets, batch.momenta, batch.pdg), batch.weights)
+    return Part(histograms, Tally.of(batch))
+
+
+def _make_task(card: Card) -> Callable[[Batch], Part]:
+    return analyse_batch
+
+
+def _total(parts: Iterable[Part]) -> Part:
+    parts = iter(parts)
+    histograms, tally = next(parts)
+    for part in parts:
+        histograms += part.histograms
+        tally += part.tally
+    return Part(histograms, tally)
+
+
+def _outcome(card: Card, events: range, total: Part) -> Outcome:
+    generator = Generator(card)
+    names, sigmas = tuple(generator.weight_names), tuple(generator.cross_sections)
+    run = RunMetadata(card, names, sigmas, generator.unit, (EventRange(card.run.seed, events.start, events.stop),))
+    return Outcome(Result(total.histograms, names, sigmas, card.process.energy, run), total.tally)
+
+
+def analyse_card(card: Card, events: range, progress: Progress = lambda events: None) -> Outcome:
+    """Generate and analyse on the cores of this machine."""
+    with closing(map_batches(card, events, _make_task)) as parts:
+
+        def parts_of(shard: Shard) -> Iterator[Part]:
+            for _ in batch_starts(card, shard.events):
+                part = next(parts)
+                progress(part.histograms.events)
+                yield part
+
+        # Added up shard by shard, as on a cluster, so that even the rounding is the same.
+        return _outcome(
+            card, events, _total(_total(parts_of(shard)) for shard in cut_into_shards(card, events, _SUFFIX))
+        )
+
+
+def _store_shard(card: Card, folder: ShardFolder, shard: Shard) -> None:
+    histograms, tally = _total(map_batches(card, shard.events, _make_task))
+    data = io.BytesIO()
+    np.savez(data, histograms.totals, *map(histograms.sums, BOOKINGS))
+    folder.store(shard, [data.getvalue()], tally.to_json)
+
+
+def _load_shard(folder: ShardFolder, shard: Shard) -> Part:
+    totals, *sums = np.load(io.BytesIO(b"".join(folder.blocks(shard)))).values()
+    histograms = Histograms(len(totals))
+    histograms.totals[...] = totals
+    for name, stored in zip(BOOKINGS, sums, strict=True):
+        histograms.sums(name)[...] = stored
+    return Part(histograms, Tally.from_json(folder.notes(shard)))
+
+
+def write_from_cluster(card: Card, events: range, destination: Destination, progress: Progress) -> Outcome:
+    """Have a cluster analyse shards, kept in PATH.shards until their sum has been written."""
+    require_available(card.cluster)
+    shards, folder = cut_into_shards(card, events, _SUFFIX), ShardFolder(destination.beside(".shards"))
+    folder.prepare(card, events, shards, **{"output.format": destination.format})
+    with folder.kept_on_failure():
+        folder.complete(card, shards, partial(_store_shard, on_one_core(card), folder), lambda *_: None, progress)
+        outcome = _outcome(card, events, _total(_load_shard(folder, shard) for shard in shards))
+        write_result(outcome.result, destination.path)
+        return outcome

@@ -1,0 +1,100 @@
+"""`nnlops-gen analyse`: fill event-shape histograms from a card or from event files."""
+
+import logging
+import math
+from typing import TYPE_CHECKING
+
+import click
+
+from nnlops_gen.cli import options
+from nnlops_gen.cli.messages import progress_bar, show_notices
+from nnlops_gen.errors import CardError
+
+if TYPE_CHECKING:
+    from nnlops_gen.analysis.result import Result
+    from nnlops_gen.card.schema import Card
+
+_DEFAULT_OUTPUT = "analysis.yoda"
+_log = logging.getLogger(__name__)
+
+
+@click.command("analyse")
+@click.argument("inputs", metavar="CARD | FILE...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="PATH", help=f"A .yoda or .yoda.gz file, or -.  [default: {_DEFAULT_OUTPUT}]")
+@options.events
+@options.seed
+@options.workers
+@options.overrides
+@click.option("--shard", metavar="I/N", help="Make only part I, from 0, of N equal parts of the run.")
+@options.scheduler
+@options.quiet
+def command(
+    inputs: tuple[str, ...],
+    output: str | None,
+    overrides: tuple[str, ...],
+    shard: str | None,
+    quiet: bool,
+    **keys: str | None,
+) -> None:
+    """Fill event shapes, jet resolutions and multiplicities for every weight, and write YODA.
+
+    The events come straight from CARD, whose name ends in .toml, or from HepMC or LHE files; - is standard input.
+    """
+    show_notices(not quiet)
+    is_card = [path.lower().endswith(".toml") for path in inputs]
+    if is_card == [True]:
+        _analyse_card(options.card_with_options(inputs[0], overrides, **keys), shard, output, quiet)
+        return
+    if any(is_card):
+        raise CardError("analyse takes either one card or event files")
+    given = [f"--{key}" for key, value in {**keys, "set": overrides, "shard": shard}.items() if value]
+    if given:
+        raise CardError(f"{given[0]} is for a card, whose name ends in .toml, and not for event files")
+    _analyse_files(inputs, output or _DEFAULT_OUTPUT, quiet)
+
+
+def _analyse_files(paths: tuple[str, ...], output: str, quiet: bool) -> None:
+    from nnlops_gen.analysis.from_file import analyse_file
+    from nnlops_gen.analysis.merge import combine
+    from nnlops_gen.analysis.result import write_result, yoda_destination
+
+    destination = yoda_destination(output)
+    with progress_bar(None, quiet) as bar:
+        result = combine((path, analyse_file(path, bar.update)) for path in paths)
+    write_result(result, output)
+    _report(result, destination)
+
+
+def _analyse_card(card: "Card", shard: str | None, output: str | None, quiet: bool) -> None:
+    from nnlops_gen.analysis.result import write_result, yoda_destination
+    from nnlops_gen.cli.run import _read_shard
+    from nnlops_gen.run.cluster import is_wanted
+
+    destination, events = yoda_destination(output or _DEFAULT_OUTPUT), range(card.run.events)
+    if shard is not None:
+        index, count = _read_shard(shard, len(events))
+        events = events[index * len(events) // count : (index + 1) * len(events) // count]
+        destination = destination if output else destination.for_shard(index, count)
+    if destination.is_stream and is_wanted(card.cluster):
+        raise CardError(f"a cluster run needs a file, and cannot write to {destination}")
+
+    from nnlops_gen.analysis.from_card import analyse_card, write_from_cluster
+
+    with progress_bar(len(events), quiet) as bar:
+        if is_wanted(card.cluster):
+            result, tally = write_from_cluster(card, events, destination, bar.update)
+        else:
+            result, tally = analyse_card(card, events, bar.update)
+            write_result(result, destination.path)
+    _report(result, destination)
+    for name, count in sorted((+tally.counters).items()):
+        _log.log(logging.WARNING if "violation" in name else logging.INFO, f"  {name}: {count:,}")
+
+
+def _report(result: "Result", destination: object) -> None:
+    histograms, sigma = result.histograms, result.cross_sections[0]
+    unit = result.run.unit if result.run else "pb"
+    total = f"{sigma:.6g} {unit}" if math.isfinite(sigma) else "no cross section given"
+    _log.info(f"Wrote the histograms of {histograms.events:,} events to {destination} ({total})")
+    _log.info(f"  mean 1 - T: {1.0 - histograms.mean('thrust'):.5f}")
+    _log.info(f"  mean charged multiplicity: {histograms.mean('charged_multiplicity'):.2f}")
