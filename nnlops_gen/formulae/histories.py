@@ -1,11 +1,12 @@
 """The 3 -> 4 branchings of each three-parton state, and the sectors that give every four-parton state one history."""
 
+import math
 from typing import NamedTuple
 
-from nnlops_gen.formulae.maps import Branching, branch
+from nnlops_gen.formulae.maps import Branching, branch, cluster
 from nnlops_gen.formulae.sectors import pair_resolution, pt2
 from nnlops_gen.formulae.states import FOUR_GLUONS, GGG, IDENTICAL_PAIRS, QGQ, TWO_GLUONS, TWO_PAIRS, Four, Three
-from nnlops_gen.formulae.vectors import invariant
+from nnlops_gen.formulae.vectors import Momentum, invariant
 from nnlops_gen.jit import jitable
 
 MAX_CHANNELS = 9
@@ -84,15 +85,39 @@ def resolutions(kind: int, p: Four) -> tuple[float, float, float, float]:
 
 
 @jitable
+def _parent_strength(quark: Momentum, gluon: Momentum, antiquark: Momentum) -> float:
+    """Return a number near 1 for an even, collinear quark pair, which vanishes towards every other edge.
+
+    At those edges (a soft gluon, a gluon along a quark, a soft quark) q g qbar from a gluon Born is less singular than
+    the four partons near it. Dividing a resolution by this keeps a state from clustering to a parent that hardly
+    exists, where W4 / W3 would have no bound.
+    """
+    x, y = invariant(quark, gluon), invariant(gluon, antiquark)
+    softer_quark = min(x, y) + invariant(quark, antiquark)
+    return 2.0 * (x * x + y * y) * min(x, y) * math.sqrt(2.0 / softer_quark)
+
+
+@jitable
+def _strength_without(i: Momentum, j: Momentum, k: Momentum, other: Momentum, pair: bool) -> float:
+    """Return the strength of the parent in which the gluon j is gone, or the pair i j is a gluon."""
+    p_I, p_K = cluster(i, j, k, pair)
+    return _parent_strength(p_K, p_I, other) if pair else _parent_strength(p_I, p_K, other)
+
+
+@jitable
 def least_resolved(gluon_born: bool, kind: int, p: Four) -> int:
     """Return the position of the j of the state's history. The quarks of a quark Born never cluster."""
     q0, q1, q2, q3 = resolutions(kind, p)
     if not gluon_born:
         return 1 if q1 < q2 else 2
     if kind == TWO_GLUONS:
-        # The rate of q g qbar from a gluon Born vanishes as the squared energy fraction of its gluon. Dividing by that
-        # keeps a state from clustering to a parent that hardly exists, where W4 / W3 would have no bound.
-        q1, q2 = q1 / (2.0 * p[2].e) ** 2, q2 / (2.0 * p[1].e) ** 2
+        q1 /= _strength_without(p[0], p[1], p[2], p[3], False)
+        q2 /= _strength_without(p[3], p[2], p[1], p[0], False)
+    elif kind != FOUR_GLUONS:
+        q0 /= _strength_without(p[3], p[0], p[1], p[2], True)
+        q1 /= _strength_without(p[2], p[1], p[0], p[3], True)
+        q2 /= _strength_without(p[1], p[2], p[3], p[0], True)
+        q3 /= _strength_without(p[0], p[3], p[2], p[1], True)
     if min(q1, q2) < min(q0, q3):
         return 1 if q1 < q2 else 2
     return 0 if q0 < q3 else 3

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from nnlops_gen.formulae.histories import Channel, copies, four_momenta, four_parton_kind, in_second_sector, spectator
 from nnlops_gen.formulae.maps import Branching
-from nnlops_gen.formulae.states import GQQ, Four, Share, Three, largest_u, multiplicity, three_invariants, three_momenta
+from nnlops_gen.formulae.states import GQQ, QGQ, Four, Share, Three, largest_u, multiplicity, three_invariants, three_momenta
+from nnlops_gen.formulae.qcd import N
+from nnlops_gen.formulae.vectors import invariant
 from nnlops_gen.jit import jitable
 from nnlops_gen.processes.matrix_elements import four_partons, three_partons
 
@@ -47,7 +49,7 @@ class Child(NamedTuple):
 
     kind: int
     p: Four
-    density: Share  # W4 / W3 per d ln t  d xi  d phi / (2 pi), for one flavour; zero outside the sector
+    measure: float  # turns W4 into W4 / W3 per d ln t  d xi  d phi / (2 pi), for one flavour; zero outside the sector
 
 
 @jitable
@@ -96,14 +98,32 @@ def make_child(parent: Parent, trial: Trial, point: AntennaPoint) -> Child:
     channel, p = trial.channel, parent.p
     kind = four_parton_kind(parent.state, channel, trial.same_flavour)
     if point.u + point.v >= 1.0:
-        return Child(kind, (p[0], p[1], p[2], p[2]), Share(0.0, 0.0))
+        return Child(kind, (p[0], p[1], p[2], p[2]), 0.0)
     branching = Branching(point.u, point.v, trial.cos_phi, trial.sin_phi, channel.splitting)
     four, position = four_momenta(parent.state, p, channel, branching)
     if not in_second_sector(parent.state, kind, four, position):
-        return Child(kind, four, Share(0.0, 0.0))
-    share = four_partons(parent.process, kind, four)
-    measure = copies(parent.state, channel) * parent.masses[spectator(channel)] * point.jacobian / parent.tree
-    return Child(kind, four, Share(measure * share.leading, measure * share.subleading))
+        return Child(kind, four, 0.0)
+    phase_space = copies(parent.state, channel) * parent.masses[spectator(channel)] * point.jacobian
+    return Child(kind, four, phase_space / parent.tree)
+
+
+@jitable
+def second_density(parent: Parent, child: Child) -> Share:
+    """Return RR / R per d ln t  d xi  d phi / (2 pi), for one flavour of a splitting."""
+    if child.measure == 0.0:
+        return Share(0.0, 0.0)
+    share = four_partons(parent.process, child.kind, child.p)
+    return Share(child.measure * share.leading, child.measure * share.subleading)
+
+
+@jitable
+def eikonal_density(parent: Parent, child: Child) -> float:
+    """Return a cheap estimate of an emission's `second_density`: the ratio of the two states' eikonal poles."""
+    p, (s12, s02, s01) = child.p, parent.masses
+    ratio = s01 * s12 / (invariant(p[0], p[1]) * invariant(p[1], p[2]) * invariant(p[2], p[3]))
+    if parent.state != QGQ:
+        ratio *= s02 / invariant(p[3], p[0])
+    return N * ratio * parent.tree * child.measure
 
 
 @jitable

@@ -15,7 +15,7 @@ from scipy.stats import qmc
 
 from nnlops_gen.formulae.qcd import FLAVOURS, ByColour, N
 from nnlops_gen.formulae.states import STATE_COLOUR, largest_u, multiplicity, three_invariants
-from nnlops_gen.matched.densities import make_parent
+from nnlops_gen.matched.densities import Parent, make_parent
 from nnlops_gen.matched.tables.subtraction import integrated_counterterms, subtracted_real
 from nnlops_gen.processes.definition import Process
 from nnlops_gen.processes.matrix_elements import one_loop, three_partons
@@ -24,8 +24,9 @@ Array = NDArray[np.float64]
 
 BETA0 = np.array(ByColour(11.0 / 6.0, 0.0, -1.0 / 3.0))
 COLOUR_VALUES = np.array(ByColour(N, 1.0 / N, FLAVOURS))
-_REPLICAS = 8
-_FEWEST_POINTS = 256
+_REPLICAS = 16
+_FEWEST_POINTS, _MOST_POINTS = 2**8, 2**16  # per replica
+_HALF_SOBOL_STEP = 2.0**-31  # keeps the points off the faces of the cube
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 
@@ -48,7 +49,7 @@ def _state_rate_above(process: Process, state: int, t: float) -> float:
     corner = max((-math.log(n) for n in (2, 3, 4)), key=excess)  # every sector has its largest t at one of these v
     if excess(corner) <= 0.0:
         return 0.0
-    edges = np.exp([brentq(excess, math.log(t), corner), corner, brentq(excess, corner, 0.0)])
+    edges = np.exp([brentq(excess, math.log(t) - 1.0, corner), corner, brentq(excess, corner, 0.0)])
     v, v_weights = (array.ravel() for array in _logarithmic_rule(edges[:-1], edges[1:]))
     u, u_weights = _logarithmic_rule(t / v, np.array([largest_u(state, value) for value in v]))
     tree = three_partons(process.index, state, three_invariants(state, u, v[:, None]))  # type: ignore[arg-type]
@@ -71,26 +72,26 @@ def virtual_plus_counterterms(process: Process, state: int, u: float, v: float) 
     return loop + integrated_counterterms(make_parent(process.index, state, u, v), math.log(u * v))
 
 
-def _real(process: Process, state: int, u: float, v: float, tolerance: float, most_points: int, seed: int) -> Estimate:
+def _real(parent: Parent, log_t3: float, splitting: bool, tolerance: float, rng: np.random.Generator) -> Estimate:
     """Integrate with scrambled Sobol sequences, doubling them until their spread is small enough."""
-    parent = make_parent(process.index, state, u, v)
-    sequences = [qmc.Sobol(3, seed=np.random.default_rng([seed, replica])) for replica in range(_REPLICAS)]
+    sequences = [qmc.Sobol(3, seed=stream) for stream in rng.spawn(_REPLICAS)]
     totals, done = np.zeros((_REPLICAS, 3)), 0
     while True:
         count = max(done, _FEWEST_POINTS)
         for sequence, total in zip(sequences, totals, strict=True):
-            subtracted_real(parent, math.log(u * v), sequence.random(count) + 2.0**-31, total)
+            subtracted_real(parent, log_t3, splitting, sequence.random(count) + _HALF_SOBOL_STEP, total)
         done += count
         error = float(np.std(totals @ COLOUR_VALUES / done, ddof=1)) / math.sqrt(_REPLICAS)
-        if error < tolerance or done * _REPLICAS >= most_points:
+        if error < tolerance or done >= _MOST_POINTS:
             return Estimate(totals.mean(axis=0) / done, error)
 
 
-def nlo_correction(
-    process: Process, state: int, u: float, v: float, tolerance: float, most_points: int = 2**17, seed: int = 0
-) -> Estimate:
+def nlo_correction(process: Process, state: int, u: float, v: float, tolerance: float, seed: int) -> Estimate:
     """Return w at one point."""
-    real = _real(process, state, u, v, tolerance, most_points, seed)
+    parent, log_t3, rng = make_parent(process.index, state, u, v), math.log(u * v), np.random.default_rng(seed)
+    splittings = _real(parent, log_t3, True, 0.4 * tolerance, rng)
+    emissions = _real(parent, log_t3, False, 0.9 * tolerance, rng)
     virtual = virtual_plus_counterterms(process, state, u, v)[-1]
-    shower = rate_above(process, u * v) + BETA0 * math.log(u * v)
-    return Estimate(real.by_colour + virtual - np.array(process.k1) + shower, real.error)
+    shower = rate_above(process, u * v) + BETA0 * log_t3 - np.array(process.k1)
+    total = splittings.by_colour + emissions.by_colour + virtual + shower
+    return Estimate(total, math.hypot(splittings.error, emissions.error))

@@ -20,7 +20,7 @@ from nnlops_gen.formulae.qcd import ByColour, N
 from nnlops_gen.formulae.states import GGG
 from nnlops_gen.formulae.vectors import dot
 from nnlops_gen.jit import jitable, kernel
-from nnlops_gen.matched.densities import AntennaPoint, Parent, Trial, make_child, second_point
+from nnlops_gen.matched.densities import AntennaPoint, Parent, Trial, make_child, second_density, second_point
 
 Array = NDArray[np.float64]
 
@@ -63,7 +63,7 @@ def counterterm(parent: Parent, trial: Trial, point: AntennaPoint) -> ByColour:
 @jitable
 def real_by_colour(parent: Parent, trial: Trial, point: AntennaPoint) -> ByColour:
     """Return W4 / W3 per d ln t  d xi, summed over flavours. The trial must be one of equal flavours."""
-    leading, subleading = make_child(parent, trial, point).density
+    leading, subleading = second_density(parent, make_child(parent, trial, point))
     if not trial.channel.splitting:
         return ByColour(leading / N, subleading * N, 0.0)
     if parent.state == GGG:
@@ -71,25 +71,48 @@ def real_by_colour(parent: Parent, trial: Trial, point: AntennaPoint) -> ByColou
     return ByColour(0.0, subleading * N, leading)
 
 
+@jitable
+def _crowd(r: float, edge: float, end: float) -> tuple[float, float]:
+    """Map r in (0, 1) to (0, end), crowding the points at an edge. Return the point and its weight."""
+    split = 0.3
+    share, length = (split, -edge) if r < split else (1.0 - split, end - edge)
+    a = abs(r - split) / share
+    return edge + length * a * a, 2.0 * a * abs(length) / share
+
+
+@jitable
+def _sample_xi(parent: Parent, channel: Channel, log_t: float, r: float) -> tuple[float, float]:
+    """Return xi and its weight. Most of the variance is at z = 1/2, where a sector ends only near the counterterm's."""
+    if channel.splitting:
+        return _crowd(r, math.sqrt(0.5), 1.0)
+    edge = math.log(0.5) / (log_t - parent.log_masses[spectator(channel)])
+    if parent.state != GGG:
+        return _crowd(r, edge, 1.0)
+    xi, weight = _crowd(2.0 * min(r, 1.0 - r), edge, 0.5)
+    return xi if r < 0.5 else 1.0 - xi, 2.0 * weight
+
+
 @kernel
-def subtracted_real(parent: Parent, log_t3: float, points: Array, total: Array) -> None:
-    """Add the real correction less its counterterm, at points of the unit cube, to a total by colour."""
+def subtracted_real(parent: Parent, log_t3: float, splitting: bool, points: Array, total: Array) -> None:
+    """Add the splittings or the emissions, less their counterterms, at points of the unit cube to a total by colour."""
     for row in range(len(points)):
-        x, xi, phi = points[row, 0], points[row, 1], 2.0 * math.pi * points[row, 2]
+        x, r, phi = points[row, 0], points[row, 1], 2.0 * math.pi * points[row, 2]
         if x**3 < SMALLEST_RATIO:
             continue
-        log_ratio, weight = 3.0 * math.log(x), 1.5 / x
-        cos_phi, sin_phi = math.cos(phi), math.sin(phi)
+        log_ratio, cos_phi, sin_phi = 3.0 * math.log(x), math.cos(phi), math.sin(phi)
         for index in range(channel_count(parent.state)):
             channel = channel_of(parent.state, index)
+            if channel.splitting != splitting:
+                continue
             log_t = log_t_max(parent, channel, log_t3) + log_ratio
+            xi, weight = _sample_xi(parent, channel, log_t, r)
             # A quarter turn cancels the spin correlation of a collinear gluon.
             for azimuth in ((cos_phi, sin_phi), (-sin_phi, cos_phi)):
                 trial = Trial(channel, log_t, xi, azimuth[0], azimuth[1], True)
                 point = second_point(parent, trial)
                 real, subtraction = real_by_colour(parent, trial, point), counterterm(parent, trial, point)
                 for colour in range(3):
-                    total[colour] += weight * (real[colour] - subtraction[colour])
+                    total[colour] += 1.5 / x * weight * (real[colour] - subtraction[colour])
 
 
 def integrated_counterterms(parent: Parent, log_t3: float) -> Array:
