@@ -34,7 +34,10 @@ KEYS: dict[str, dict[str, Key]] = {
         "z_width": Key(Number(0.01, 100), "Width of the Z"),
         "sin2_theta_w": Key(Number(0.01, 0.99), "Squared sine of the effective mixing angle"),
         "inverse_alpha": Key(Number(100, 150), "1/alpha at sqrt(s); it is not run"),
-        "fermi_constant": Key(Number(1e-6, 1e-4), "G_F in 1/GeV^2, which sets the Higgs vacuum value"),
+        "fermi_constant": Key(
+            Number(1e-6, 1e-4), "G_F in 1/GeV^2, which sets the Z couplings and the Higgs vacuum value"
+        ),
+        "rho": Key(Number(0.5, 2), "Effective rho parameter, a factor on the Z exchange amplitude"),
     },
     "higgs": {
         "bottom_mass": Key(Number(2, 10), "MS-bar m_b(m_b), for the Yukawa coupling only"),

@@ -29,6 +29,7 @@ class Electroweak:
     sin2_theta_w: float = 0.23153
     inverse_alpha: float = 128.95
     fermi_constant: float = 1.1663788e-5
+    rho: float = 1.005
 
 
 @dataclass(frozen=True)

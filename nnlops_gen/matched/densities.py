@@ -9,8 +9,18 @@ from typing import NamedTuple
 
 from nnlops_gen.formulae.histories import Channel, copies, four_momenta, four_parton_kind, in_second_sector, spectator
 from nnlops_gen.formulae.maps import Branching
-from nnlops_gen.formulae.states import GQQ, QGQ, Four, Share, Three, largest_u, multiplicity, three_invariants, three_momenta
 from nnlops_gen.formulae.qcd import N
+from nnlops_gen.formulae.states import (
+    GQQ,
+    QGQ,
+    Four,
+    Share,
+    Three,
+    largest_u,
+    multiplicity,
+    three_invariants,
+    three_momenta,
+)
 from nnlops_gen.formulae.vectors import invariant
 from nnlops_gen.jit import jitable
 from nnlops_gen.processes.matrix_elements import four_partons, three_partons

@@ -22,6 +22,7 @@ _LAST_NODE = ((NODES - 1, NODES - 1), (_CENTRE, _CENTRE), (NODES - 1, _CENTRE))
 SMALLEST_W = (1e-10, 1e-10, 1e-3)
 
 # Overestimates are constant within steps of ln t, counted down from LOG_T_MAX or from the previous branching.
+SAFETY = 1.05
 FIRST_STEP = 0.25
 FIRST_STEPS = math.ceil((LOG_T_MAX - math.log(SMALLEST_T)) / FIRST_STEP)
 SECOND_STEP = 1.0

@@ -14,7 +14,7 @@ from nnlops_gen.processes.definition import Process
 from nnlops_gen.processes.matrix_elements import three_partons
 
 Node = tuple[int, int, int]  # state, row, column
-TOLERANCE = 0.025
+TOLERANCE = 0.015
 
 
 def needed_nodes(state: int) -> list[Node]:

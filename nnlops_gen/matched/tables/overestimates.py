@@ -25,6 +25,7 @@ from nnlops_gen.matched.tables.grid import (
     FIRST_STEP,
     FIRST_STEPS,
     LOG_T_MAX,
+    SAFETY,
     SECOND_STEP,
     SECOND_STEPS,
     SMALLEST_T,
@@ -33,7 +34,7 @@ from nnlops_gen.processes.definition import Process
 
 Array = NDArray[np.float64]
 
-SAFETY = 1.05
+
 # What is bounded: the fields of `stored.Tables` of the same names.
 UNORDERED, ORDERED, OVER_EIKONAL = range(3)
 _LOG_T_MIN = math.log(SMALLEST_T)
@@ -83,7 +84,11 @@ def _value(process: int, cell: Cell, x: Array) -> float:
         return density * three_partons * jacobian
     if channel.splitting:
         return density
-    return density * point.u * point.v / point.jacobian if cell.bound == ORDERED else density / eikonal_density(parent, child)
+    return (
+        density * point.u * point.v / point.jacobian
+        if cell.bound == ORDERED
+        else density / eikonal_density(parent, child)
+    )
 
 
 @kernel

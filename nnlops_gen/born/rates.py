@@ -1,0 +1,50 @@
+"""Steps 1 and 2 of the paper, for a card: the Born channels, times the k factor."""
+
+import math
+
+import numpy as np
+
+from nnlops_gen.born.sampler import BornSampler
+from nnlops_gen.card.schema import Card
+from nnlops_gen.errors import CardError
+from nnlops_gen.formulae.qcd import FLAVOURS, N
+from nnlops_gen.kfactor.inclusive import k_factor
+from nnlops_gen.kfactor.stored import spin_fractions_series
+from nnlops_gen.processes.definition import BornChannel, Process
+from nnlops_gen.scales import ScaleChoice
+
+
+def _channels(card: Card, process: Process, choice: ScaleChoice) -> list[BornChannel]:
+    return process.born(card, choice.running, (choice.factor * card.process.energy) ** 2)
+
+
+def _k(card: Card, process: Process, choice: ScaleChoice, series: tuple) -> np.ndarray:
+    a = float(choice.running((choice.factor * card.process.energy) ** 2))
+    log_mu2 = 2.0 * math.log(choice.factor)
+    k = np.asarray(k_factor(series, process.anomalous_dimension, a, log_mu2, card.matching.order))
+    if np.any(k < 0.0):
+        raise CardError(f"qcd.alpha_s: the k factor is negative at mu_R = {choice.factor:g} sqrt(s)")
+    return k
+
+
+def total_rate(card: Card, process: Process, choice: ScaleChoice) -> float:
+    """Return the cross section in pb, or the width in GeV."""
+    k1 = N * process.k1.n + process.k1.inverse_n / N + FLAVOURS * process.k1.nf
+    born = sum(channel.rate for channel in _channels(card, process, choice))
+    return born * float(_k(card, process, choice, (1.0, k1, process.k2)))
+
+
+def born_sampler(card: Card, process: Process, choice: ScaleChoice) -> BornSampler:
+    channels = _channels(card, process, choice)
+    rates = np.cumsum([channel.rate for channel in channels])
+    spins = np.ones(3)
+    if process.has_spin:
+        spins = _k(card, process, choice, (np.array([1.0, 0.0, 0.0]), *spin_fractions_series()))
+    plus, zero, minus = (spins / spins.sum()).tolist()
+    return BornSampler(
+        pdg=np.array([channel.pdg for channel in channels]),
+        cumulative=rates / rates[-1],
+        asymmetry=np.array([channel.asymmetry for channel in channels]),
+        spins=(plus, zero, minus),
+        has_spin=process.has_spin,
+    )

@@ -1,0 +1,14 @@
+"""Keeping a truncated series positive."""
+
+from nnlops_gen.jit import jitable
+
+
+@jitable
+def add_positively(leading: float, correction: float) -> float:
+    """Return leading + correction, but leading / (1 - correction / leading) for a negative correction.
+
+    The two differ only at the next order, and the second is never negative.
+    """
+    if correction >= 0.0:
+        return leading + correction
+    return leading * leading / (leading - correction)
