@@ -16,7 +16,7 @@ SEED = 0
 
 
 @click.command(help=__doc__)
-@click.option("--points", default=2**25, show_default=True, help="Points of the double-real integral.")
+@click.option("--points", default=2**24, show_default=True, help="Points of the double-real integral.")
 def main(points: int) -> None:
     with tqdm(total=rounded_points(points), unit=" points", unit_scale=True, disable=None) as bar:
         result = integrate(points, SEED, bar.update)

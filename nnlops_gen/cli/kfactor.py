@@ -1,0 +1,49 @@
+"""`nnlops-gen kfactor`: integrate the Born-local NLO and NNLO weights."""
+
+import click
+
+from nnlops_gen.cli import options
+from nnlops_gen.cli.messages import progress_bar
+from nnlops_gen.errors import CardError
+
+FEWEST_POINTS, MOST_POINTS = 1e3, 1e10
+
+
+def _whole_points(context: click.Context, parameter: click.Parameter, points: float) -> int:
+    if not FEWEST_POINTS <= points <= MOST_POINTS:  # nan too
+        raise CardError(f"--points must be between {FEWEST_POINTS:g} and {MOST_POINTS:g}, not {points:g}")
+    return int(points)
+
+
+@click.command("kfactor")
+@click.argument("card_path", metavar="CARD")
+@click.option(
+    "-n",
+    "--points",
+    metavar="N",
+    default=1e6,
+    callback=_whole_points,
+    help="Points of the double-real integral, rounded up to a power of two (default 1e6).",
+)
+@options.seed
+@options.overrides
+@options.quiet
+def command(card_path: str, points: int, seed: str | None, overrides: tuple[str, ...], quiet: bool) -> None:
+    """Integrate the Born-local weights k_NLO and k_NNLO of e+e- -> jets by antenna subtraction.
+
+    Prints them against the Born quark's cos(theta), by colour factor, with errors. Runs do not need this command:
+    they use stored coefficients.
+    """
+    card = options.card_with_options(card_path, overrides, seed=seed)
+    if card.process.name != "ee_jj":
+        raise CardError(
+            f'process.name = "{card.process.name}" has no weight to integrate: a Higgs decay is isotropic, so its '
+            "k is the analytic inclusive factor, which `nnlops-gen run` includes in the width"
+        )
+    from nnlops_gen.kfactor.integration import integrate, rounded_points
+    from nnlops_gen.kfactor.report import report
+
+    with progress_bar(rounded_points(points), quiet) as bar:
+        bar.unit = " points"
+        result = integrate(points, card.run.seed, bar.update)
+    click.echo(report(card, result))
