@@ -149,3 +149,12 @@ def test_a_broken_event_is_refused(array, value, message):
     getattr(batch, array)[-1] = value
     with pytest.raises(ValueError, match=message):
         SectorShower(make_card()).evolve(batch)
+
+
+def test_momentum_is_conserved_when_an_emission_takes_nearly_all_of_a_quark():
+    """Rounding in 1 - u - v once grew by 1 / (1 - v). A short run at the lowest scales makes such emissions often."""
+    start = born_events(400000, 1, 1e4)
+    start.scales[:] = 0.11
+    batch = SectorShower(make_card(1e4, 0.1)).evolve(start)
+    assert batch.momenta[batch.offsets[:-1], ENERGY].min() < 0.5
+    assert np.abs(np.add.reduceat(batch.momenta, batch.offsets[:-1]) - [0, 0, 0, 1e4]).max() < 1e-14 * 1e4
