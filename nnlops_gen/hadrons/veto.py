@@ -1,4 +1,4 @@
-"""The veto that Pythia's simple shower needs in order to continue our matched events."""
+"""The veto that keeps Pythia's showers below the scale of our matched events."""
 
 from typing import Any
 
@@ -12,6 +12,10 @@ def _is_in_a_hadron_decay(event: Any, index: int) -> bool:
     while index > 0 and not event[index].isHadron():
         index = event[index].mother1()
     return index > 0
+
+
+def _are_neighbours(a: Any, b: Any) -> bool:
+    return bool(a.col() == b.acol() != 0 or a.acol() == b.col() != 0)
 
 
 class ScaleVeto(_UserHooks):
@@ -35,11 +39,12 @@ class ScaleVeto(_UserHooks):
         return True
 
     def doVetoFSREmission(self, size_before: int, event: Any, system: int, in_resonance: bool = False) -> bool:
-        # Pythia appends the radiator, the emission and the recoiler. The emission is the recoiler's colour
-        # neighbour, also in g -> q qbar, so these are our i, j and k.
-        radiator, emission, recoiler = (event[size_before + n] for n in range(3))
+        radiator, emission, recoiler = (event[size_before + n] for n in range(3))  # as both showers append them
         if not (radiator.colType() and emission.colType()):
             return False
+        # Our j is the recoiler's colour neighbour. In some of Vincia's g -> q qbar, that is the other quark.
+        if emission.isQuark() and _are_neighbours(radiator, recoiler) and not _are_neighbours(emission, recoiler):
+            radiator, emission = emission, radiator
         i, j, k = radiator.p(), emission.p(), recoiler.p()
         too_hard = pt2(2.0 * (i * j), 2.0 * (j * k), 2.0 * (i * k)) > self._scale2
         return too_hard and not _is_in_a_hadron_decay(event, size_before)
