@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 
 import pytest
@@ -32,7 +33,7 @@ def finished(folder):
 def test_a_killed_worker_and_a_stopped_run_change_nothing(
     cli, start, start_worker, wait_for, scheduler, card, tmp_path
 ):
-    run = ("run", card, "-n", 39000, "--set", "cluster.shards=7")
+    run = ("run", card, "-n", 79000, "--set", "cluster.shards=14")
     local = cli(*run, "-o", "local.hepmc")
     run, folder = (*run, "--scheduler", scheduler), tmp_path / "events.hepmc.shards"
 
@@ -57,12 +58,34 @@ def test_a_killed_worker_and_a_stopped_run_change_nothing(
     notes = sound.with_name(sound.name + ".json")
     notes.write_text(json.dumps({**json.loads(notes.read_text()), "counters": {"marks": 3}}))
     job = start(*run)
-    assert f"Keeping {1 + len(others)} finished shards of 7".encode() in job.stderr.readline()
+    assert f"Keeping {1 + len(others)} finished shards of 14".encode() in job.stderr.readline()
     survivor.send_signal(signal.SIGCONT)
     summary = job.communicate(timeout=600)[1].decode()
     assert job.returncode == 0 and "marks" in summary and not folder.exists()
     assert (tmp_path / "events.hepmc").read_bytes() == (tmp_path / "local.hepmc").read_bytes()
     assert [line for line in local.stderr.splitlines() if "%" in line][0].split("  ")[-1] in summary
+
+
+def test_workers_make_histograms_of_hadrons(cli, start_worker, scheduler, card, tmp_path):
+    pytest.importorskip("pythia8mc")
+    analyse = ("analyse", card, "-n", 600, "--set", "shower.stop=hadrons", "-o")
+    assert cli(*analyse, "local.yoda").returncode == 0
+    start_worker()
+    assert cli(*analyse, "cluster.yoda", "--scheduler", scheduler).returncode == 0
+    assert (tmp_path / "cluster.yoda").read_bytes() == (tmp_path / "local.yoda").read_bytes()
+
+
+def test_an_absent_scheduler_is_one_line_and_leaves_nothing(cli, card, tmp_path):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        impatient = {**os.environ, "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "0.2s"}
+        done = cli("run", card, "--scheduler", address, env=impatient)
+    assert (done.returncode, done.stderr.count("\n")) == (
+        1,
+        1,
+    ) and f"cannot reach the scheduler {address}" in done.stderr
+    assert os.listdir(tmp_path) == [card]
 
 
 @pytest.fixture

@@ -152,7 +152,8 @@ def test_it_runs_from_an_unwritable_install_with_an_unwritable_home(cli, card, t
     # The last resort starts warm, to spare the suite a second compilation.
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     warm = Path(chosen, "nnlops-gen") if chosen else package / "__pycache__" / "kernels"
-    shutil.copytree(warm, temporary / f"nnlops-gen-{os.getuid()}").chmod(0o700)
+    private = temporary / f"nnlops-gen-{os.getuid()}"
+    shutil.copytree(warm, private, ignore=shutil.ignore_patterns("*.tmp")).chmod(0o700)
 
     environment = {"PYTHONPATH": str(install), "HOME": str(tmp_path / "home"), "TMPDIR": str(temporary)}
     done = cli("run", card, "-n", 10, "-o", "there.hepmc", env=environment)
