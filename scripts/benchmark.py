@@ -1,0 +1,297 @@
+"""Time the generator against Pythia 8's showers, and print Markdown tables. Needs the extra [pythia].
+
+All runs are at nnlo with five flavours and a 0.75 GeV cutoff; e+e- is at 91.2 GeV and the Higgs at 125 GeV. Pythia
+has no initial-state or QED radiation and writes nothing. Rates are per CPU second on one core, without start-up;
+those that are compared take turns, so that they meet the same load. Only the second worker and the start-up are
+in wall time, and need an idle machine.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+from nnlops_gen import Card, RunError, generate
+from nnlops_gen.card.schema import Process, Run, Shower, Variations
+from nnlops_gen.card.text import to_toml
+from nnlops_gen.generator import Generator
+from nnlops_gen.hadrons import Hadroniser
+from nnlops_gen.hadrons.pythia import initialise, new_pythia
+from nnlops_gen.hadrons.record import RecordCollector, final_state
+from nnlops_gen.run.parallel import BATCH_EVENTS
+from nnlops_gen.shower import SectorShower
+from nnlops_gen.writers import RunInfo, Writer, make_writer
+
+CUTOFF = 0.75
+ENERGIES = {"ee_jj": 91.2, "h_bb": 125.0, "h_gg": 125.0}
+PYTHIA_COMMON = "Beams:idA=11 Beams:idB=-11 PDF:lepton=off PartonLevel:ISR=off"
+PYTHIA_PROCESSES = {
+    "ee_jj": "WeakSingleBoson:ffbar2gmZ=on 23:onMode=off 23:onIfAny=1,2,3,4,5",
+    "h_bb": "HiggsSM:ffbar2H=on 25:m0=125 25:onMode=off 25:onIfAll=5",
+    "h_gg": "HiggsSM:ffbar2H=on 25:m0=125 25:onMode=off 25:onIfAll=21",
+}
+PYTHIA_SHOWERS = {
+    "simple": f"TimeShower:pTmin={CUTOFF} TimeShower:QEDshowerByQ=off TimeShower:QEDshowerByL=off",
+    "vincia": f"PartonShowers:model=2 Vincia:cutoffScaleFF={CUTOFF} Vincia:nFlavZeroMass=5 Vincia:EWmode=0",
+}
+PYTHIA_BATCH = 250
+TURN_SECONDS = 0.1
+NEVER_ENDING = 10**12  # events
+
+# A child's peak memory includes its parent's at the fork, so commands start from this small process.
+LAUNCHER = """
+import json, resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(json.dumps([time.perf_counter() - start, peak / 1e6]))
+"""
+
+Job = Callable[[], int]  # does a little work, and returns its number of events
+
+
+class Row(NamedTuple):
+    what: str
+    measured: str
+    ratio: str = ""
+    target: str = ""
+    met: bool | None = None
+
+
+class Usage(NamedTuple):
+    seconds: float  # of wall time
+    megabytes: float  # at the peak
+
+
+def make_card(process: str = "ee_jj", stop: str = "partons", scales: tuple[float, ...] = ()) -> Card:
+    return Card(
+        process=Process(name=process, energy=ENERGIES[process]),
+        shower=Shower(cutoff=CUTOFF, stop=stop),
+        variations=Variations(scale=scales),
+        run=Run(events=NEVER_ENDING, workers=1),
+    )
+
+
+def writer_of(card: Card, format: str) -> Writer:
+    generator = Generator(card)
+    info = RunInfo(card, generator.weight_names, generator.cross_sections, generator.unit, range(card.run.events))
+    return make_writer(format, info)
+
+
+def generating(card: Card) -> Job:
+    batches = generate(card)
+    return lambda: len(next(batches))
+
+
+def writing(card: Card, format: str, path: Path) -> Job:
+    """Generate, format and write to a real file, which starts again at each batch so as not to fill the disk."""
+    batches, writer = generate(card), writer_of(card, format)
+
+    def job() -> int:
+        batch = next(batches)
+        path.unlink(missing_ok=True)
+        path.write_bytes(writer.events(batch))
+        return len(batch)
+
+    return job
+
+
+def start_pythia(process: str, shower: str, hadrons: bool) -> Any:
+    pythia = new_pythia()
+    settings = f"{PYTHIA_COMMON} Beams:eCM={ENERGIES[process]} {PYTHIA_PROCESSES[process]} {PYTHIA_SHOWERS[shower]}"
+    settings += f" HadronLevel:all={'on' if hadrons else 'off'}"
+    initialise(pythia, [setting.replace(",", " ") for setting in settings.split()])
+    return pythia
+
+
+@cache
+def pythia_partons(process: str, shower: str) -> Job:
+    pythia = start_pythia(process, shower, hadrons=False)
+    return lambda: sum(pythia.next() for _ in range(PYTHIA_BATCH))
+
+
+def pythia_hadrons() -> Job:
+    """Pythia's simple shower and hadronisation, read out by the code that reads ours."""
+    pythia, records = start_pythia("ee_jj", "simple", hadrons=True), RecordCollector()
+
+    def job() -> int:
+        for _ in range(PYTHIA_BATCH):
+            if pythia.next():
+                records.add(pythia.event)
+        offsets, _, _ = final_state(records.take())
+        return len(offsets) - 1
+
+    return job
+
+
+def rate_row(what: str, rate: float, reference: float, target: float | None = None) -> Row:
+    row = Row(what, f"{rate:,.0f} events/s", f"{rate / reference:.2f}")
+    return row if target is None else row._replace(target=f"≥ {target:g}", met=rate / reference >= target)
+
+
+@dataclass
+class Benchmark:
+    effort: float
+    folder: Path
+
+    def rates(self, *jobs: Job) -> list[float]:
+        """Return each job's events per CPU second, after a first call that loads or compiles its kernels."""
+        for job in jobs:
+            job()
+        events, seconds = [0] * len(jobs), [0.0] * len(jobs)
+        for turn in range(1, max(2, round(25 * self.effort))):
+            for n, job in enumerate(jobs):
+                while seconds[n] < turn * TURN_SECONDS:
+                    start = time.process_time()
+                    events[n] += job()
+                    seconds[n] += time.process_time() - start
+        return [count / spent for count, spent in zip(events, seconds, strict=True)]
+
+    def command(self, *arguments: object) -> Usage:
+        words = [sys.executable, "-c", LAUNCHER, sys.executable, "-m", "nnlops_gen", *map(str, arguments)]
+        return Usage(*json.loads(subprocess.run(words, stdout=subprocess.PIPE, check=True).stdout))
+
+    def run(self, events: int, workers: int, stop: str = "partons") -> Usage:
+        """Run the real command, with HepMC3 sent to the null device."""
+        card, path = make_card(stop=stop), self.folder / "card.toml"
+        path.write_text(to_toml(replace(card, run=Run(events=events))), encoding="utf-8")
+        return self.command("run", path, "-j", workers, "-o", "-", "--format", "hepmc3", "--quiet")
+
+    def first_event_seconds(self) -> float:
+        return min(self.run(1, 1).seconds for _ in range(3))
+
+    def partons(self) -> Iterator[Row]:
+        simple, vincia, bare, hepmc3, lhe = self.rates(
+            pythia_partons("ee_jj", "simple"),
+            pythia_partons("ee_jj", "vincia"),
+            generating(make_card()),
+            writing(make_card(), "hepmc3", self.folder / "events.hepmc"),
+            writing(make_card(stop="matched"), "lhe", self.folder / "events.lhe"),
+        )
+        yield rate_row("e+e-: Pythia's simple shower", simple, simple)
+        yield rate_row("e+e-: Vincia", vincia, simple)
+        yield rate_row("e+e-: `generate`, no file", bare, simple, 10)
+        yield rate_row("e+e-: HepMC3 written", hepmc3, simple, 5)
+        yield rate_row('e+e-: `stop = "matched"`, LHE written', lhe, simple, 20)
+
+    def higgs(self) -> Iterator[Row]:
+        for process in ("h_bb", "h_gg"):
+            simple, vincia, bare = self.rates(
+                pythia_partons(process, "simple"), pythia_partons(process, "vincia"), generating(make_card(process))
+            )
+            yield rate_row(f"{process}: Pythia's simple shower", simple, simple)
+            yield rate_row(f"{process}: Vincia", vincia, simple)
+            yield rate_row(f"{process}: `generate`, no file", bare, simple, 5)
+
+    def variations(self) -> Iterator[Row]:
+        plain, varied = self.rates(generating(make_card()), generating(make_card(scales=(0.5, 2.0))))
+        extra = plain / varied - 1.0
+        yield Row(
+            "Two scale variations, no file", f"{varied:,.0f} events/s", f"{extra:+.0%} time", "≤ +40%", extra <= 0.4
+        )
+
+    def hadrons(self) -> Iterator[Row]:
+        theirs, ours = self.rates(pythia_hadrons(), generating(make_card(stop="hadrons")))
+        yield rate_row("Hadrons: Pythia's simple shower, record read out", theirs, theirs)
+        yield rate_row("Hadrons: `generate`", ours, theirs, 1)
+
+    def workers(self) -> Iterator[Row]:
+        events, start_up = round(5e5 * self.effort), self.first_event_seconds()
+        seconds = [[self.run(events, workers).seconds - start_up for workers in (1, 2)] for _ in range(2)]
+        one, two = (events / min(column) for column in zip(*seconds, strict=True))
+        yield rate_row("`run`, HepMC3, one worker (wall time)", one, one)
+        yield rate_row("`run`, HepMC3, two workers (wall time)", two, one, 1.8)
+
+    def startup(self) -> Iterator[Row]:
+        first_event, usage = self.first_event_seconds(), min(self.command("--help").seconds for _ in range(3))
+        yield Row("Warm `run` of one event (wall time)", f"{first_event:.2f} s", "", "≤ 2 s", first_event <= 2.0)
+        yield Row("`--help` (wall time)", f"{usage:.2f} s", "", "≤ 0.3 s", usage <= 0.3)
+
+    def memory(self) -> Iterator[Row]:
+        """At parton level the workers are threads, so these figures hold both."""
+        self.run(1, 1)  # compiling takes more memory than running
+        few, many = round(1e6 * self.effort), round(1e7 * self.effort)
+        short, long = (self.run(events, 2).megabytes for events in (few, many))
+        yield Row(f"Memory of two workers, {few:,} events", f"{short:.0f} MB", "", "≤ 500 MB", short <= 500)
+        growth = long / short
+        yield Row(
+            f"Memory of two workers, {many:,} events", f"{long:.0f} MB", f"{growth:.2f}", "≤ 1.05", growth <= 1.05
+        )
+        self.run(1, 1, "hadrons")
+        hadrons = self.run(2000, 1, "hadrons").megabytes
+        yield Row("Memory of one worker with hadrons", f"{hadrons:.0f} MB", "", "≤ 500 MB", hadrons <= 500)
+
+    def stage_costs(self, process: str) -> dict[str, float]:
+        """Return the microseconds an event of each stage alone, and the events' mean number of partons."""
+        card, matched_card = make_card(process), make_card(process, "matched")
+        generator, shower, hadroniser = Generator(matched_card), SectorShower(card), Hadroniser(card)
+        hepmc3, lhe, size = writer_of(card, "hepmc3"), writer_of(matched_card, "lhe"), BATCH_EVENTS["partons"]
+        matched = generator.generate(0, size)
+        showered, few = shower.evolve(matched), Generator(card).generate(0, BATCH_EVENTS["hadrons"])
+
+        def job(events: int, stage: Callable[..., object], *arguments: object) -> int:
+            stage(*arguments)
+            return events
+
+        jobs = {
+            "Born and matched shower": partial(job, size, generator.generate, 0, size),
+            "Plain shower": partial(job, size, shower.evolve, matched),
+            "HepMC3 text, showered": partial(job, size, hepmc3.events, showered),
+            "LHE text, matched": partial(job, size, lhe.events, matched),
+            "Hadronisation": partial(job, len(few), hadroniser.hadronise, few),
+        }
+        rates = replace(self, effort=0.3 * self.effort).rates(*jobs.values())
+        costs = {f"{stage} (µs)": 1e6 / rate for stage, rate in zip(jobs, rates, strict=True)}
+        return {**costs, "Partons after the shower": len(showered.pdg) / size}
+
+
+MEASUREMENTS = ("partons", "higgs", "variations", "hadrons", "workers", "startup", "memory")
+PARTS = (*MEASUREMENTS, "stages")
+
+
+def print_row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_header(*cells: str) -> None:
+    print()
+    print_row(*cells)
+    print_row(*["---"] * len(cells))
+
+
+def report(benchmark: Benchmark, parts: tuple[str, ...]) -> None:
+    print(f"{os.cpu_count()} cores, load {os.getloadavg()[0]:.1f} at the start.")
+    if measurements := [part for part in parts if part in MEASUREMENTS]:
+        print_header("What", "Measured", "Ratio", "Target", "Met")
+        for part in measurements:
+            for row in getattr(benchmark, part)():
+                print_row(*row[:-1], {None: "", True: "yes", False: "**no**"}[row.met])
+    if "stages" in parts:
+        costs = [benchmark.stage_costs(process) for process in ENERGIES]
+        print_header("An event's", *ENERGIES)
+        for stage in costs[0]:
+            print_row(stage, *(f"{cost[stage]:.1f}" for cost in costs))
+
+
+@click.command(help=f"{__doc__}\nPARTS are any of {', '.join(PARTS)}; all by default.")
+@click.argument("parts", nargs=-1, type=click.Choice(PARTS), metavar="[PARTS]...")
+@click.option("--effort", default=1.0, type=click.FloatRange(0.05, 100), help="A factor on every run's length.")
+def main(parts: tuple[str, ...], effort: float) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            report(Benchmark(effort, Path(folder)), parts or PARTS)
+        except RunError as error:
+            raise click.ClickException(str(error)) from None
+
+
+if __name__ == "__main__":
+    main()
