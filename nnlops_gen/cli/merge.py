@@ -21,11 +21,11 @@ def command(paths: tuple[str, ...], output: str, quiet: bool) -> None:
         from nnlops_gen.analysis.merge import merge_yoda
 
         merge_yoda(paths, output)
-        summary = "histograms"
+        summary = "the merged histograms"
     else:
         merger = Merger(paths)
         with progress_bar(merger.run.count, quiet) as bar:
             merger.write(output, bar.update)
         summary = f"{merger.run.count:,} events, {merger.run.cross_sections[0]:.6g} {merger.run.unit}"
     if not quiet:
-        click.echo(f"Merged {len(paths)} files into {output}: {summary}", err=True)
+        click.echo(f"Wrote {output}: {summary}", err=True)

@@ -41,4 +41,5 @@ def write_whole(destination: Destination, pieces: Iterable[bytes]) -> None:
         except BrokenPipeError:
             raise
         except OSError as error:
-            raise RunError(f"{destination} was not finished: {error.strerror}") from None
+            cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+            raise RunError(f"{destination} was not finished: {cause}") from None

@@ -1,13 +1,15 @@
 """`merge` on event files."""
 
 import gzip
+import signal
 
 import numpy as np
 import pyhepmc
 import pytest
 from files.made_up import FORMATS, SIGMAS, file_bytes, partons, write
 
-from nnlops_gen.errors import CardError, RunError
+from nnlops_gen.analysis.result import read_result
+from nnlops_gen.errors import CardError, Interrupted, RunError
 from nnlops_gen.event_files.check import check_file
 from nnlops_gen.event_files.merge import Merger
 
@@ -74,6 +76,20 @@ def test_bad_outputs_and_inputs(tmp_path):
         Merger(["a"]).write("/dev/full")
     with pytest.raises(CardError, match="not a regular file"):
         Merger(["a", "-"])
+
+
+def test_a_signal_leaves_nothing_behind(tmp_path):
+    write(tmp_path / "a", "lhe", range(5))
+    with pytest.raises(Interrupted, match="SIGTERM; all.lhe was not finished"):
+        Merger(["a"]).write("all.lhe", lambda events: signal.raise_signal(signal.SIGTERM))
+    assert [path.name for path in tmp_path.iterdir()] == ["a"]
+
+
+def test_histograms_go_to_their_own_merger(tmp_path, cli):
+    for name, events in {"a": range(5), "b": range(5, 7)}.items():
+        assert cli("analyse", write(tmp_path / f"{name}.lhe", "lhe", events), "-o", f"{name}.yoda").returncode == 0
+    assert cli("merge", "a.yoda", "b.yoda", "-o", "all.yoda").returncode == 0
+    assert read_result("all.yoda").run.ranges == ((1, 0, 7),)
 
 
 def test_the_command(tmp_path, cli):
