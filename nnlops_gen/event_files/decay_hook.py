@@ -1,0 +1,86 @@
+"""Makes Pythia 8 continue each of our Higgs decays from its own scale, and leave all other showers alone."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+from nnlops_gen.event_files.lhe_editing import HIGGS, scale_attribute
+from nnlops_gen.formulae.sectors import pt2
+from nnlops_gen.hadrons.pythia import import_pythia
+
+_SIMPLE_SHOWER = 1  # PartonShowers:model
+_BEAMS = 2  # the last entry of an event that is a beam
+_UserHooks: Any = import_pythia().UserHooks
+
+
+def _comes_from_a_hadron_decay(event: Any, index: int) -> bool:
+    while index > _BEAMS:
+        if event[index].isHadron():
+            return True
+        index = event[index].mother1()
+    return False
+
+
+class DecayHook(_UserHooks):
+    """Installs itself in a Pythia that has read its settings. Keep a reference to it while Pythia runs.
+
+    Vincia is ordered in our p_T, and is simply started at our scale. The simple shower is not: it is started at the
+    kinematic limit, and the branchings that are too hard are vetoed.
+    """
+
+    def __init__(self, pythia: Any) -> None:
+        super().__init__()
+        self._pythia = pythia
+        self._vetoes = pythia.settings.mode("PartonShowers:model") == _SIMPLE_SHOWER
+        self._hard_process_limit = self._resonance_limit = math.inf
+        pythia.readString("TimeShower:pTmaxMatch = 1")
+        pythia.readString("TimeShower:interleaveResDec = off")  # so that one resonance showers at a time
+        pythia.readString("Vincia:interleaveResDec = off")
+        pythia.setUserHooksPtr(self)
+
+    def canVetoProcessLevel(self) -> bool:
+        return True
+
+    def doVetoProcessLevel(self, process: Any) -> bool:
+        """Note each decay's scale, on its partons or as the limit of the hard process."""
+        self._hard_process_limit, info = math.inf, self._pythia.infoPython()
+        particles = [process[i] for i in range(process.size())]
+        for parton in particles:
+            if not (parton.isFinal() and parton.col()):
+                continue
+            scale = info.getScalesAttribute(scale_attribute(parton.col()))
+            if not scale > 0.0:  # nan for the partons of others
+                continue
+            siblings = [other for other in particles if other.mother1() == parton.mother1()]
+            if process[parton.mother1()].id() != HIGGS and self._vetoes:
+                self._hard_process_limit, scale = scale, process[0].m()
+                process.scale(scale)
+            for sibling in siblings:
+                sibling.scale(scale)
+        return False
+
+    def canSetResonanceScale(self) -> bool:
+        return True
+
+    def scaleResonance(self, index: int, event: Any) -> float:
+        resonance, self._resonance_limit = event[index], math.inf
+        usual_start = 0.5 * resonance.m()
+        if resonance.id() != HIGGS:
+            return usual_start
+        self._resonance_limit = event[resonance.daughter1()].scale()
+        if not self._vetoes:
+            return min(self._resonance_limit, usual_start)
+        for daughter in resonance.daughterList():
+            event[daughter].scale(resonance.m())
+        return usual_start
+
+    def canVetoFSREmission(self) -> bool:
+        return self._vetoes
+
+    def doVetoFSREmission(self, size_before: int, event: Any, system: int, in_resonance: bool = False) -> bool:
+        limit = self._resonance_limit if in_resonance else self._hard_process_limit
+        radiator, emission, recoiler = event[size_before], event[size_before + 1], event[size_before + 2]
+        if limit == math.inf or not emission.colType() or not radiator.colType():
+            return False
+        s_ij, s_jk, s_ik = (2.0 * (a.p() * b.p()) for a, b in pairwise([radiator, emission, recoiler, radiator]))
+        return pt2(s_ij, s_jk, s_ik) > limit**2 and not _comes_from_a_hadron_decay(event, size_before)

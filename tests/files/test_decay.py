@@ -1,0 +1,138 @@
+"""`decay`, read back by pylhe and compared with the generator's decays at rest."""
+
+import io
+
+import numpy as np
+import pylhe
+import pytest
+from files.higgs_files import HIGGS_MASS, SCALUP, decay_card, higgs_file
+from files.made_up import write
+
+from nnlops_gen.card.text import from_toml, to_toml
+from nnlops_gen.errors import CardError, RunError
+from nnlops_gen.event_files.check import check_file
+from nnlops_gen.event_files.decay import DECAYS, WITH_RESONANCE, WITHOUT_HIGGS, decay_file
+from nnlops_gen.event_files.higgs_decays import OTHER_MASS, HiggsDecays
+from nnlops_gen.generator import Generator
+
+VARIED = "[variations]\nscale = [0.5, 2]"
+
+
+def read(path):
+    return pylhe.LHEFile.frombuffer(io.StringIO(path.read_text("latin-1")), generator=False)
+
+
+def momentum(*particles):
+    return np.array([[p.px, p.py, p.pz, p.e] for p in particles]).sum(axis=0)
+
+
+def invariants(momenta):
+    return momenta * [-1, -1, -1, 1] @ momenta.T
+
+
+def decayed(tmp_path, card=None, keep_higgs=False, **settings):
+    source, output = higgs_file(tmp_path / "in.lhe", **settings), tmp_path / "out.lhe"
+    counters = decay_file(card or decay_card(), str(source), str(output), keep_higgs)
+    assert "whole and sane" in check_file(output)
+    return read(source), read(output), counters
+
+
+@pytest.mark.parametrize("name", ["h_bb", "h_gg"])
+def test_a_lone_boson_makes_way_for_its_partons(tmp_path, name):
+    before, after, counters = decayed(tmp_path, decay_card(name))
+    assert (counters[DECAYS], counters[WITH_RESONANCE]) == (20, 0) and after.init == before.init
+    for old, new in zip(before.events, after.events, strict=True):
+        partons = [new.particles[2], *new.particles[6:]]
+        assert new.particles[:2] + new.particles[3:6] == old.particles[:2] + old.particles[3:]
+        np.testing.assert_allclose(momentum(*partons), momentum(old.particles[2]), atol=1e-10)
+        assert {(p.status, p.mother1, p.mother2) for p in partons} == {(1, 1, 2)} and 2 <= len(partons) <= 4
+        assert name == "h_gg" or {5, -5} <= {p.id for p in partons}
+        assert new.eventinfo.scale < HIGGS_MASS / 2
+        assert (new.eventinfo.weight, new.weights, new.optional) == (0.25, old.weights, old.optional)
+
+
+@pytest.mark.parametrize(("kind", "keep_higgs"), [("Z", True), ("q", False), ("HH", False)])
+def test_bosons_stay_where_scalup_is_needed(tmp_path, kind, keep_higgs):
+    before, after, counters = decayed(tmp_path, keep_higgs=keep_higgs, kind=kind)
+    assert (counters[DECAYS], counters[WITH_RESONANCE]) == (40 if kind == "HH" else 20, 20)
+    for old, new in zip(before.events, after.events, strict=True):
+        assert new.eventinfo.scale == SCALUP
+        for position in (3, 4) if kind == "HH" else (3,):
+            places = [i for i, p in enumerate(new.particles, 1) if p.mother1 == position]
+            assert (new.particles[position - 1].id, new.particles[position - 1].status) == (25, 2)
+            total = momentum(*(new.particles[i - 1] for i in places))
+            np.testing.assert_allclose(total, momentum(old.particles[position - 1]), atol=1e-10)
+            tag = max(new.particles[i - 1].color1 for i in places)
+            assert 0 < new.scales[f"decay_{tag}_pt"] < HIGGS_MASS / 2
+
+
+def test_all_other_bytes_are_kept(tmp_path):
+    decayed(tmp_path, decay_card(extra=VARIED), keep_higgs=True)
+    remaining = iter((tmp_path / "out.lhe").read_bytes().splitlines())
+    for line in (tmp_path / "in.lhe").read_bytes().splitlines():
+        if line.split()[0] not in (b"25", b"6"):  # the boson's line and the one that counts particles
+            assert line in remaining
+
+
+@pytest.mark.parametrize("mass", [125.0, 125.9, 140.0])
+def test_decays_are_those_of_the_generator_at_the_bosons_mass(mass):
+    card = decay_card(extra=VARIED)
+    decays, boson = HiggsDecays(card, 7), np.array([300.0, -400.0, 0.0, np.hypot(500.0, mass)])
+    nearest = 125.0 if mass < 126 else 125.0 * np.exp(0.12)
+    generator = Generator(from_toml(to_toml(card).replace("energy = 125.0", f"energy = {float(nearest)!r}")))
+    batch = generator.generate(7, 30)
+    for i, decay in enumerate([*decays.decay([boson] * 10), *decays.decay([boson] * 20)]):
+        at_rest = batch.momenta[batch.offsets[i] : batch.offsets[i + 1]] * mass / nearest
+        np.testing.assert_allclose(invariants(decay.momenta), invariants(at_rest), atol=1e-8)
+        assert decay.scale == pytest.approx(batch.scales[i] * mass / nearest)
+    assert decays.counters[OTHER_MASS] == (30 if mass > 126 else 0)
+
+
+@pytest.mark.parametrize("bare", [False, True])
+def test_variations_keep_the_cross_section(tmp_path, bare):
+    _, after, _ = decayed(tmp_path, decay_card(extra=VARIED), events=1000, bare=bare)
+    names = ["DECAY_SCALE=0.5", "DECAY_SCALE=2"]
+    assert after.version == "3.0" and after.header.initrwgt.list_weights_ids() == ["up"] * (not bare) + names
+    weights = np.array([[event.weights[name] for name in names] for event in after.events])
+    errors = weights.std(axis=0) / np.sqrt(len(weights))
+    assert (abs(weights.mean(axis=0) - 0.25) < 4 * errors).all() and (errors < 0.01).all()
+
+
+def test_files_share_no_decays_and_a_rerun_repeats_them(tmp_path):
+    def scales(seed):
+        return [event.eventinfo.scale for event in decayed(tmp_path, seed=seed)[1].events]
+
+    assert scales(1) == scales(1) and len(set(scales(1)) & set(scales(2))) <= 1  # the cutoff may be shared
+
+
+def test_events_without_a_boson_pass_through(tmp_path):
+    source = higgs_file(tmp_path / "in.lhe")
+    source.write_bytes(source.read_bytes().replace(b"    25     1", b"    35     1", 1))
+    assert decay_file(decay_card(), str(source), str(tmp_path / "out.lhe"))[WITHOUT_HIGGS] == 1
+    assert read(tmp_path / "out.lhe").events[0] == read(source).events[0]
+
+
+def test_refusals_leave_no_output(tmp_path):
+    good, output = higgs_file(tmp_path / "good.lhe"), tmp_path / "out.lhe"
+    (tmp_path / "cut.lhe").write_bytes(good.read_bytes()[:-500])
+    for card, source, error, cause in [
+        (from_toml(""), good, CardError, "process.name"),
+        (from_toml('[process]\nname = "h_gg"\n[shower]\nstop = "hadrons"'), good, CardError, "shower.stop"),
+        (decay_card(), output, CardError, "is the input"),
+        (decay_card(), tmp_path / "cut.lhe", RunError, "truncated"),
+        (decay_card(), write(tmp_path / "jets.lhe", "lhe", range(3)), RunError, "none of its 3 events"),
+        (decay_card(), write(tmp_path / "jets.hepmc", "hepmc3", range(3)), RunError, "decay reads LHE"),
+        (decay_card(), higgs_file(tmp_path / "light.lhe", masses=(125, 5)), RunError, "event 2 .* mass 5 GeV"),
+    ]:
+        with pytest.raises(error, match=cause):
+            decay_file(card, str(source), str(output))
+        assert not output.exists() and not list(tmp_path.glob("*.partial"))
+
+
+def test_the_command_in_a_pipe(tmp_path, cli):
+    (tmp_path / "card.toml").write_text(to_toml(decay_card()))
+    source = higgs_file(tmp_path / "in.lhe", kind="HH")
+    done = cli("decay", "card.toml", "-", "-o", "-", "--seed", 1, input=source.read_bytes(), text=False)
+    decay_file(decay_card(), str(source), str(tmp_path / "out.lhe"))
+    assert (done.returncode, done.stdout) == (0, (tmp_path / "out.lhe").read_bytes())
+    assert b"20 events keep their Higgs line" in done.stderr
