@@ -15,6 +15,7 @@ Result = TypeVar("Result")
 
 _SUBMIT_COMMANDS = {"slurm": "sbatch", "htcondor": "condor_submit"}
 _HTCONDOR_DISK = "1GB"  # scratch space; shards go to the shared file system
+_RETRIES = 2  # after an exception, such as a passing fault of the shared file system
 _log = logging.getLogger(__name__)
 
 
@@ -85,6 +86,7 @@ async def _submitted(cluster: Any) -> None:
 def _connect(settings: Cluster, pieces: int) -> Iterator[Any]:
     from distributed import Client
 
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we report its failures, without tracebacks
     with ExitStack() as stack:
         try:
             address = settings.scheduler or stack.enter_context(_batch_jobs(settings, min(settings.jobs, pieces)))
@@ -115,7 +117,9 @@ def map_on_cluster(
         return
     with _connect(settings, len(items)) as client:
         digest = code_digest()
-        submitted = {client.submit(_on_worker, work, digest, item, pure=False): item for item in items}
+        submitted = {
+            client.submit(_on_worker, work, digest, item, pure=False, retries=_RETRIES): item for item in items
+        }
         for future in as_completed(list(submitted), loop=client.loop):
             try:
                 result = future.result()

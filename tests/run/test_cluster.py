@@ -2,28 +2,36 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
+from pathlib import Path
 
 import pytest
+
+import nnlops_gen
 
 distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+WORKER, WORKER_OPTIONS = "distributed.cli.dask_worker", ("--nthreads", 1, "--no-nanny", *LOOPBACK)
+
+
+def local_scheduler():
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    return distributed.LocalCluster(n_workers=0, scheduler_kwargs={"dashboard": False}, **options)
 
 
 @pytest.fixture
 def scheduler():
-    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=0, scheduler_kwargs={"dashboard": False}, **options) as cluster:
+    with local_scheduler() as cluster:
         yield cluster.scheduler_address
 
 
 @pytest.fixture
 def start_worker(start, scheduler):
-    arguments = (scheduler, "--nthreads", 1, "--no-nanny", *LOOPBACK)
-    return lambda: start(*arguments, module="distributed.cli.dask_worker", stderr=subprocess.DEVNULL)
+    return lambda: start(scheduler, *WORKER_OPTIONS, module=WORKER, stderr=subprocess.DEVNULL)
 
 
 def finished(folder):
@@ -73,6 +81,23 @@ def test_workers_make_histograms_of_hadrons(cli, start_worker, scheduler, card, 
     start_worker()
     assert cli(*analyse, "cluster.yoda", "--scheduler", scheduler).returncode == 0
     assert (tmp_path / "cluster.yoda").read_bytes() == (tmp_path / "local.yoda").read_bytes()
+
+
+def test_a_worker_with_other_code_is_refused(cli, start, scheduler, card, tmp_path):
+    other = tmp_path / "other" / "nnlops_gen"
+    shutil.copytree(Path(nnlops_gen.__file__).parent, other, ignore=shutil.ignore_patterns("__pycache__"))
+    (other / "patch.py").write_text("# a local change")
+    start(scheduler, *WORKER_OPTIONS, module=WORKER, cwd=other.parent, stderr=subprocess.DEVNULL)
+    done = cli("run", card, "--quiet", "--scheduler", scheduler)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "a worker has other code" in done.stderr
+
+
+def test_a_lost_scheduler_is_one_line(start, wait_for, card):
+    with local_scheduler() as cluster:
+        job = start("run", card, "--quiet", "--scheduler", cluster.scheduler_address)
+        wait_for(lambda: cluster.scheduler.tasks, job)
+    (line,) = job.communicate(timeout=120)[1].splitlines()
+    assert job.returncode == 1 and b"the scheduler was lost" in line
 
 
 def test_an_absent_scheduler_is_one_line_and_leaves_nothing(cli, card, tmp_path):
