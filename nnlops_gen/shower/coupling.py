@@ -7,9 +7,7 @@ from nnlops_gen.shower.clock import Clock
 
 TICKS = 4096
 _INTEGRATION_STEPS = 8192
-# A probe's factor 1 - (r - 1) / rate then lies between 1/2 and 3/2, unless r is far below 1.
-_PROBE_MARGIN = 2.0
-_PROBE_RATE_FOR_LOW_RATIOS = 0.3
+_AFFORDABLE_PROBE_RATE = 0.25  # costs about 30% more time
 
 
 def shower_coupling(choice: ScaleChoice, pt2: Array) -> Array:
@@ -17,6 +15,12 @@ def shower_coupling(choice: ScaleChoice, pt2: Array) -> Array:
     term = choice.msbar(pt2) * choice.compensation(pt2)
     # 1 / (1 - term) stands for 1 + term where that could turn negative.
     return choice.cmw(pt2) * (1.0 + np.abs(term)) ** np.sign(term)
+
+
+def _probe_rate(changes: Array) -> float:
+    """Return a rate for which a probe's factor 1 - change / rate is at least 1/5, and within 1/2 of 1 if affordable."""
+    comfortable = 2.0 * np.abs(changes).max(initial=0.0)
+    return float(max(1.25 * changes.max(initial=0.0), min(comfortable, _AFFORDABLE_PROBE_RATE)))
 
 
 def make_clock(choices: list[ScaleChoice], cutoff: float, highest_scale: float) -> Clock:
@@ -31,6 +35,4 @@ def make_clock(choices: list[ScaleChoice], cutoff: float, highest_scale: float) 
     ratios = np.empty((len(variations), len(pt2)))
     if variations:
         ratios[:] = [shower_coupling(choice, pt2) for choice in variations] / shower_coupling(nominal, pt2)
-    rise, fall = ratios.max(initial=1.0) - 1.0, 1.0 - ratios.min(initial=1.0)
-    probe_rate = max(_PROBE_MARGIN * rise, min(_PROBE_MARGIN * fall, _PROBE_RATE_FOR_LOW_RATIOS))
-    return Clock(float(tick), pt2, ratios, float(probe_rate))
+    return Clock(float(tick), pt2, ratios, _probe_rate(ratios - 1.0))

@@ -97,7 +97,7 @@ def make_trial(partons: Partons, census: Census, scale2: float, share: float, th
         pdg_j = (lighter + 1) * (1 - 2 * side)
         return Trial(emitter, side, pdg_j, u, v, u * splitting(u, v) if allowed else 0.0)
 
-    x = parton.reach[side] * math.exp(-position / CA)
+    x = parton.reach[side] * math.exp(position * (-1.0 / CA))
     v = x / (1.0 + gluon * x)
     u = scale2 / (mass2 * v)
     # The reach has shrunk since the last refresh: this spares most of the trials that the sector veto would take.
