@@ -14,7 +14,7 @@ from nnlops_gen.processes.definition import Process
 from nnlops_gen.processes.matrix_elements import three_partons
 
 Node = tuple[int, int, int]  # state, row, column
-TOLERANCE = 0.015
+TOLERANCE = 0.025
 
 
 def needed_nodes(state: int) -> list[Node]:
@@ -34,7 +34,7 @@ def node_tolerance(process: Process, node: Node) -> float:
     state, i, j = node
     u, v = node_point(i, j)
     rate = three_partons(process.index, state, three_invariants(state, u, v)) * u * v * (1.0 - u - v)
-    tolerance = TOLERANCE * max(1.0, min(1.0 / math.sqrt(30.0 * rate), 20.0))
+    tolerance = TOLERANCE * max(1.0, 1.0 / math.sqrt(30.0 * rate))
     # Only TeV energies reach such scales, and with a real coupling hardly any event gets there unbranched.
     return 2.0 * tolerance if u * v < 1e-7 else tolerance
 
