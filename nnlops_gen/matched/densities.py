@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from nnlops_gen.formulae.histories import Channel, copies, four_momenta, four_parton_kind, in_second_sector, spectator
 from nnlops_gen.formulae.maps import Branching
-from nnlops_gen.formulae.qcd import N
+from nnlops_gen.formulae.qcd import ByColour, N
 from nnlops_gen.formulae.states import (
+    GGG,
     GQQ,
     QGQ,
     Four,
@@ -124,6 +125,20 @@ def second_density(parent: Parent, child: Child) -> Share:
         return Share(0.0, 0.0)
     share = four_partons(parent.process, child.kind, child.p)
     return Share(child.measure * share.leading, child.measure * share.subleading)
+
+
+@jitable
+def second_by_colour(parent: Parent, channel: Channel, child: Child) -> ByColour:
+    """Return `second_density` summed over flavours, from a trial of equal flavours.
+
+    In g g g, the term in n_f keeps its correction of relative order 1/N^2.
+    """
+    leading, subleading = second_density(parent, child)
+    if not channel.splitting:
+        return ByColour(leading / N, subleading * N, 0.0)
+    if parent.state == GGG:
+        return ByColour(0.0, 0.0, leading + subleading)
+    return ByColour(0.0, subleading * N, leading)
 
 
 @jitable

@@ -26,7 +26,7 @@ BETA0 = np.array(ByColour(11.0 / 6.0, 0.0, -1.0 / 3.0))
 COLOUR_VALUES = np.array(ByColour(N, 1.0 / N, FLAVOURS))
 _REPLICAS = 16
 _FEWEST_POINTS, _MOST_POINTS = 2**8, 2**16  # per replica
-_HALF_SOBOL_STEP = 2.0**-31  # keeps the points off the faces of the cube
+HALF_SOBOL_STEP = 2.0**-31  # keeps the points off the faces of the cube
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 
@@ -79,7 +79,7 @@ def _real(parent: Parent, log_t3: float, splitting: bool, tolerance: float, rng:
     while True:
         count = max(done, _FEWEST_POINTS)
         for sequence, total in zip(sequences, totals, strict=True):
-            subtracted_real(parent, log_t3, splitting, sequence.random(count) + _HALF_SOBOL_STEP, total)
+            subtracted_real(parent, log_t3, splitting, sequence.random(count) + HALF_SOBOL_STEP, total)
         done += count
         error = float(np.std(totals @ COLOUR_VALUES / done, ddof=1)) / math.sqrt(_REPLICAS)
         if error < tolerance or done >= _MOST_POINTS:

@@ -16,11 +16,11 @@ from nnlops_gen.formulae.counterterms import (
 )
 from nnlops_gen.formulae.histories import Channel, channel_count, channel_of, spectator
 from nnlops_gen.formulae.maps import transverse
-from nnlops_gen.formulae.qcd import ByColour, N
+from nnlops_gen.formulae.qcd import ByColour
 from nnlops_gen.formulae.states import GGG
 from nnlops_gen.formulae.vectors import dot
 from nnlops_gen.jit import jitable, kernel
-from nnlops_gen.matched.densities import AntennaPoint, Parent, Trial, make_child, second_density, second_point
+from nnlops_gen.matched.densities import AntennaPoint, Parent, Trial, make_child, second_by_colour, second_point
 
 Array = NDArray[np.float64]
 
@@ -58,17 +58,6 @@ def counterterm(parent: Parent, trial: Trial, point: AntennaPoint) -> ByColour:
         )
     quark_end = width * v * quark_remainder(v) + y * quark_remainder(trial.xi * y)
     return ByColour(width + gluon_end + quark_end, -width * _quark_dipole(parent, trial, point) - quark_end, 0.0)
-
-
-@jitable
-def real_by_colour(parent: Parent, trial: Trial, point: AntennaPoint) -> ByColour:
-    """Return W4 / W3 per d ln t  d xi, summed over flavours. The trial must be one of equal flavours."""
-    leading, subleading = second_density(parent, make_child(parent, trial, point))
-    if not trial.channel.splitting:
-        return ByColour(leading / N, subleading * N, 0.0)
-    if parent.state == GGG:
-        return ByColour(0.0, 0.0, leading + subleading)
-    return ByColour(0.0, subleading * N, leading)
 
 
 @jitable
@@ -110,7 +99,8 @@ def subtracted_real(parent: Parent, log_t3: float, splitting: bool, points: Arra
             for azimuth in ((cos_phi, sin_phi), (-sin_phi, cos_phi)):
                 trial = Trial(channel, log_t, xi, azimuth[0], azimuth[1], True)
                 point = second_point(parent, trial)
-                real, subtraction = real_by_colour(parent, trial, point), counterterm(parent, trial, point)
+                real = second_by_colour(parent, channel, make_child(parent, trial, point))
+                subtraction = counterterm(parent, trial, point)
                 for colour in range(3):
                     total[colour] += 1.5 / x * weight * (real[colour] - subtraction[colour])
 

@@ -39,6 +39,8 @@ def _born(card: Card, coupling: RunningCoupling, mu2: float) -> list[BornChannel
 
 
 # The non-singlet R ratio, as in hep-ph/0403057.
+K2_BY_COLOUR = ByColour(*(2.0 * CF * term for term in (243.0 / 32.0 - 5.5 * ZETA3, 3.0 / 32.0, ZETA3 - 11.0 / 8.0)))
+
 PROCESS = Process(
     name="ee_jj",
     index=EE_JJ,
@@ -47,6 +49,6 @@ PROCESS = Process(
     has_spin=True,
     born=_born,
     k1=ByColour(0.75, -0.75, 0.0),
-    k2=2.0 * CF * (N * (243.0 / 32.0 - 5.5 * ZETA3) + 3.0 / (32.0 * N) + FLAVOURS * (ZETA3 - 11.0 / 8.0)),
+    k2=N * K2_BY_COLOUR.n + K2_BY_COLOUR.inverse_n / N + FLAVOURS * K2_BY_COLOUR.nf,
     anomalous_dimension=(0.0, 0.0),
 )

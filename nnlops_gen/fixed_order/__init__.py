@@ -1,0 +1,1 @@
+"""The generator's own densities and tables, expanded to second order in the coupling."""

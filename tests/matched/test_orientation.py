@@ -1,0 +1,83 @@
+"""Angles to the beam."""
+
+import math
+
+import numpy as np
+import pytest
+from matched_events import born_quarks, generator, s_of, thrust_and_axis, weak_coupling, with_partons
+from scipy import stats
+
+from nnlops_gen.kfactor.stored import spin_fractions_series
+
+# At the Z pole, with a left-handed electron, b quarks have the asymmetry A_b = 0.935 (hep-ex/0509008).
+POLARISED = {"flavours": ["b"], "electron_polarisation": -1.0}
+A_B = 0.935
+
+
+def assert_mean(values, expected, allowance=0.0):
+    assert values.mean() == pytest.approx(expected, abs=4 * values.std() / math.sqrt(len(values)) + allowance)
+
+
+def test_born_point_follows_the_local_k_factor():
+    quarks = born_quarks(generator(process=POLARISED).generate(0, 1000000))
+    cos_theta, a = quarks[:, 2] / quarks[:, 3], 0.118 / (2 * math.pi)
+    spins = np.array([1, 0, 0]) + [a, a * a] @ spin_fractions_series()
+    plus, zero, minus = spins / spins.sum()
+    assert_mean(2 - 5 * cos_theta**2, zero)
+    assert_mean(2 * cos_theta, A_B * (plus - minus), 0.001)
+
+
+def test_first_order_longitudinal_part_and_asymmetry():
+    """sigma_L, weighted by energy, and the drop in the quark's A_FB are both alpha_s / pi.
+
+    Each is taken relative to the Born axis of the same event, which removes most of the noise.
+    """
+    alpha_s = 0.02
+    batch = weak_coupling(alpha_s, energy=91.1876, cutoff=0.1, **POLARISED).generate(0, 2000000)
+    quarks, a = born_quarks(batch), alpha_s / (2 * math.pi)
+    born = quarks[:, 2] / quarks[:, 3]
+    plus, zero, minus = spin_fractions_series()[0]
+    grouped = np.argsort(batch.matched_partons, kind="stable")
+    cosines = batch.momenta[:, 2] / batch.momenta[:, 3]
+
+    def per_event(values):
+        return np.add.reduceat(values, batch.offsets[:-1])[grouped]
+
+    # The second order is a tenth of the first.
+    longitudinal = per_event(batch.momenta[:, 3] / 91.1876 * (2 - 5 * cosines**2)) - (2 - 5 * born**2)
+    assert_mean(longitudinal / a, 2 - zero, 0.1)
+    ends = np.zeros(len(cosines))
+    ends[batch.offsets[:-1]], ends[batch.offsets[1:] - 1] = 1, -1
+    asymmetric = (per_event(ends * cosines) - 2 * born) / A_B
+    assert_mean(asymmetric / a, -(plus - minus), 0.1)
+    assert max(longitudinal.std(), asymmetric.std()) / a / math.sqrt(len(batch)) < 0.1
+
+
+def test_three_partons_follow_the_tree_in_every_angle():
+    """Dividing by (s_2a^2 + s_1b^2), mixed with its mirror image, must leave the beam isotropic."""
+    batch = weak_coupling(0.01, "nlo", energy=91.1876, cutoff=15.0, **POLARISED).generate(0, 3000000)
+    p = batch.momenta[with_partons(batch, 3)]
+    electron, positron = np.array([0, 0, 1, 1]), np.array([0, 0, -1, 1])
+
+    def tree(a, b):
+        return s_of(p[:, 2], a) ** 2 + s_of(p[:, 0], b) ** 2
+
+    density = (1 + A_B) * tree(electron, positron) + (1 - A_B) * tree(positron, electron)
+    weights = 32 / 3 * (p[:, 0, 3] ** 2 + p[:, 2, 3] ** 2) / density
+    z = p[:, 0, :3] / p[:, 0, 3:]
+    y = np.cross(z, p[:, 1, :3])
+    y /= np.linalg.norm(y, axis=1, keepdims=True)
+    nx, ny, nz = np.cross(y, z)[:, 2], y[:, 2], z[:, 2]
+    assert_mean(weights, 1)
+    for harmonic in (nx, nz, nx * nz, nx**2 - ny**2, 3 * nz**2 - 1):
+        assert_mean(weights * harmonic, 0)
+
+
+@pytest.mark.parametrize("name", ["h_bb", "h_gg"])
+def test_higgs_decays_are_isotropic(name):
+    batch = generator(process={"name": name}).generate(0, 30000)
+    axis = thrust_and_axis(batch)[1]
+    p = batch.momenta[batch.offsets[:-1, None] + [0, 1], :3]
+    normal = np.cross(p[:, 0], p[:, 1])[batch.matched_partons > 2]
+    for component in (*axis.T, normal[:, 2] / np.linalg.norm(normal, axis=1)):
+        assert stats.kstest(np.abs(component), "uniform").pvalue > 0.001

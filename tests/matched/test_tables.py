@@ -1,0 +1,70 @@
+"""The stored tables are what the code computes."""
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+from nnlops_gen.formulae.qcd import CF
+from nnlops_gen.formulae.states import GGG, GQQ, QGQ, largest_u
+from nnlops_gen.matched.tables.grid import SMALLEST_T, interpolate
+from nnlops_gen.matched.tables.nlo_nodes import COLOUR_VALUES, nlo_correction, rate_above, virtual_plus_counterterms
+from nnlops_gen.matched.tables.nlo_table import compute_node
+from nnlops_gen.matched.tables.overestimates import ORDERED, OVER_EIKONAL, UNORDERED, Cell, search_maximum
+from nnlops_gen.matched.tables.stored import load_tables
+from nnlops_gen.processes.registry import PROCESSES
+
+STATES = [("ee_jj", QGQ), ("h_bb", QGQ), ("h_gg", GGG), ("h_gg", GQQ)]
+
+
+@pytest.mark.parametrize(("name", "state"), STATES)
+@pytest.mark.parametrize(("u", "v"), [(0.2, 0.3), (1e-5, 0.1)])
+def test_poles_cancel(name, state, u, v):
+    assert np.abs(virtual_plus_counterterms(PROCESSES[name], state, u, v)[:2]).max() < 1e-10
+
+
+@pytest.mark.parametrize(("name", "state"), STATES)
+@pytest.mark.parametrize("node", [(16, 15), (13, 14), (8, 12)])
+def test_nodes_are_recomputed(name, state, node):
+    tables, node = load_tables(name), (state, *node)
+    fresh = compute_node(PROCESSES[name], node, tolerance=0.06, seed=1)
+    error = np.hypot(fresh.error, tables.nlo_error[node])
+    assert error < 0.1
+    assert np.abs((fresh.by_colour - tables.nlo[node]) * COLOUR_VALUES).max() < 4 * error
+
+
+@pytest.mark.parametrize(("name", "state"), STATES)
+@pytest.mark.parametrize(("u", "v"), [(0.23, 0.17), (0.002, 0.29)])
+def test_interpolation_between_nodes(name, state, u, v):
+    fresh = nlo_correction(PROCESSES[name], state, u, v, tolerance=0.04, seed=1)
+    assert COLOUR_VALUES @ interpolate(load_tables(name).nlo, state, u, v) == pytest.approx(
+        COLOUR_VALUES @ fresh.by_colour, abs=0.15
+    )
+
+
+@pytest.mark.parametrize(("name", "state"), STATES)
+def test_every_point_above_the_smallest_scale_has_its_nodes(name, state):
+    ratios = np.exp(np.random.default_rng(1).uniform(-26, 26, (5000, 2)))
+    points = [(u, v) for u, v in ratios / (1 + ratios.sum(1, keepdims=True)) if u * v > SMALLEST_T and u < largest_u(state, v)]
+    assert len(points) > 200
+    assert np.isfinite([interpolate(load_tables(name).nlo, state, u, v) for u, v in points]).all()
+
+
+@pytest.mark.parametrize(("name", "state"), STATES)
+def test_overestimates_bound_a_new_search(name, state):
+    tables = load_tables(name)
+    for table, bound, index in [
+        (tables.unordered, UNORDERED, (1, 9)),
+        (tables.ordered, ORDERED, (0, 1, 0)),
+        (tables.ordered, ORDERED, (3, 3, 4)),
+        (tables.over_eikonal, OVER_EIKONAL, (1, 2)),
+    ]:
+        found = search_maximum(PROCESSES[name], Cell(bound, state, *index), seed=1)
+        assert found < table[(state, *index)] < 1.5 * found
+
+
+def test_sudakov_exponent_against_a_rapidity_integral():
+    def at_scale(t):
+        rapidity = np.arccosh(0.5 / np.sqrt(t))
+        return quad(lambda y: (1 - np.sqrt(t) * np.exp(y)) ** 2 * 2 * CF / t, -rapidity, rapidity)[0]
+
+    assert COLOUR_VALUES @ rate_above(PROCESSES["ee_jj"], 0.003) == pytest.approx(quad(at_scale, 0.003, 0.25)[0], rel=1e-5)
