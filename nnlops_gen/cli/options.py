@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from nnlops_gen.errors import CardError
+
 if TYPE_CHECKING:
     from nnlops_gen.card.schema import Card
 
@@ -14,6 +16,24 @@ workers = click.option("-j", "--workers", metavar="N", help="Cores to use; 0 for
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster (cluster.scheduler).")
 overrides = click.option("--set", "overrides", metavar="SECTION.KEY=VALUE", multiple=True, help="Override a card key.")
 quiet = click.option("-q", "--quiet", is_flag=True, help="Print nothing but warnings and errors.")
+
+FEWEST_POINTS, MOST_POINTS = 1e3, 1e10
+
+
+def _whole_points(context: click.Context, parameter: click.Parameter, points: float) -> int:
+    if not FEWEST_POINTS <= points <= MOST_POINTS:  # nan too
+        raise CardError(f"--points must be between {FEWEST_POINTS:g} and {MOST_POINTS:g}, not {points:g}")
+    return int(points)
+
+
+points = click.option(
+    "-n",
+    "--points",
+    metavar="N",
+    default=1e6,
+    callback=_whole_points,
+    help="Points of the four-parton integral, rounded up to a power of two (default 1e6).",
+)
 
 _SECTIONS = {
     "events": "run",
