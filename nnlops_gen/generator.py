@@ -1,4 +1,4 @@
-"""The pipeline: Born sampler, k factor and matched shower, then the plain shower and hadrons as far as the card asks."""
+"""The pipeline: Born sampler, k factor and matched shower, then the plain shower and hadrons if the card asks."""
 
 from collections.abc import Callable
 

@@ -11,12 +11,13 @@ from nnlops_gen.jit_cache import KernelCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without the runtime, arrays are passed with no reference counting, and no kernel can allocate.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def jitable(function: Function) -> Function:
     """Mark a function that kernels call. Called from Python it stays plain Python, and costs no compilation."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    # Numba passes a tuple field by field, which costs more than most of these functions do.
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:

@@ -24,7 +24,9 @@ COLUMNS = ("A", "B", "N", "1/N", "nf")
 def references(process: str) -> dict[str, tuple[list[float], list[float]]]:
     """Return the values and errors of the first COLUMNS, by the name of a row."""
     rows = {}
-    for name, shape in json.loads((REFERENCE / "event_shapes.json").read_text())["processes"][process]["shapes"].items():
+    for name, shape in json.loads((REFERENCE / "event_shapes.json").read_text())["processes"][process][
+        "shapes"
+    ].items():
         for k, cut in enumerate(shape["cuts"]):
             terms = [values[k] for values in shape.get("B_by_colour", {}).values()]
             errors = [shape["A_error"][k]] + [shape["B_error"][k]] * (1 + len(terms))
@@ -54,7 +56,9 @@ def main(process: str, points: float, workers: int) -> None:
             total, difference = rows[name][0][min(column, 1)], values[column] - value
             off = abs(difference) > max(0.005 * abs(total), 3 * np.hypot(error, errors[column]))
             failures += off
-            line += f" | {COLUMNS[column]} {values[column]:9.4f} +- {errors[column]:.4f} ({value:.4f}){' OFF' * int(off)}"
+            line += (
+                f" | {COLUMNS[column]} {values[column]:9.4f} +- {errors[column]:.4f} ({value:.4f}){' OFF' * int(off)}"
+            )
         click.echo(line)
     click.echo(f"{failures} values disagree")
     sys.exit(int(failures > 0))

@@ -6,25 +6,10 @@ from nnlops_gen.cli import options
 from nnlops_gen.cli.messages import progress_bar
 from nnlops_gen.errors import CardError
 
-FEWEST_POINTS, MOST_POINTS = 1e3, 1e10
-
-
-def _whole_points(context: click.Context, parameter: click.Parameter, points: float) -> int:
-    if not FEWEST_POINTS <= points <= MOST_POINTS:  # nan too
-        raise CardError(f"--points must be between {FEWEST_POINTS:g} and {MOST_POINTS:g}, not {points:g}")
-    return int(points)
-
 
 @click.command("kfactor")
 @click.argument("card_path", metavar="CARD")
-@click.option(
-    "-n",
-    "--points",
-    metavar="N",
-    default=1e6,
-    callback=_whole_points,
-    help="Points of the double-real integral, rounded up to a power of two (default 1e6).",
-)
+@options.points
 @options.seed
 @options.overrides
 @options.quiet

@@ -57,7 +57,14 @@ def moments(density: SpinDensity, p: tuple[Momentum, ...], axis: Vector, identic
             quark_a += 0.5 * charge * part_a
             forward += charge * (q.px * axis.x + q.py * axis.y + q.pz * axis.z > 0.0)
     born = mean(density)
-    return thrust_l, forward * thrust_a - born, energy_l, quark_a - born, density.zero, density.plus - density.minus - born
+    return (
+        thrust_l,
+        forward * thrust_a - born,
+        energy_l,
+        quark_a - born,
+        density.zero,
+        density.plus - density.minus - born,
+    )
 
 
 @jitable

@@ -63,7 +63,7 @@ def expand(
             block = sequence.random(min(count, _BLOCK)) + HALF_SOBOL_STEP
             shifts = shift_of_w(LOG_T_MAX + integrands.SCALE_POWER * np.log(block[:, 0]))
             for state in process.states:
-                job = integrands.Job(process.index, state, process.has_spin, nlo, shapes, angles)
+                job = integrands.Job(process.code, state, process.has_spin, nlo, shapes, angles)
                 integrands.three_partons(job, block, shifts)
                 integrands.four_partons(job, block, True)
                 integrands.four_partons(job, block, False)

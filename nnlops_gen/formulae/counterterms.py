@@ -64,7 +64,11 @@ def _moments(kernel: Callable[[float], float]) -> tuple[float, float]:
 
 
 # The integral of each kernel's term of order eps: -z / 2, none, and -z (1 - z) up to 1/2.
-_ORDER_EPS = {quark_remainder: -1.0 / 4.0, gluon_remainder: 0.0, splitting_kernel: -1.0 / 12.0}
+_ORDER_EPS: dict[Callable[[float], float], float] = {
+    quark_remainder: -1.0 / 4.0,
+    gluon_remainder: 0.0,
+    splitting_kernel: -1.0 / 12.0,
+}
 
 
 def integrated_remainder(kernel: Callable[[float], float], log_t_max: float) -> Poles:

@@ -55,7 +55,7 @@ def _three_parton_rates(process: Process, state: int, couplings: Couplings, nlo:
     """Return the bound of each step, from a scan at its edges and its middle."""
     log_t = np.interp(np.arange(2 * len(edges) - 1) / 2.0, np.arange(len(edges)), edges)
     peaks = np.zeros(len(log_t))
-    _scan_three_partons(process.index, state, couplings, nlo, log_t, peaks)
+    _scan_three_partons(process.code, state, couplings, nlo, log_t, peaks)
     bounds = np.max([peaks[:-1:2], peaks[1::2], peaks[2::2]], axis=0)
     # Where phase space opens, a scan can miss a sliver of it.
     opening = int(np.argmax(bounds > 0.0))
@@ -78,7 +78,7 @@ def build_model(card: Card, process: Process, choices: list[ScaleChoice]) -> Mod
                 flavours = FLAVOURS ** ((state == GQQ) + channel_of(state, index).splitting)
                 rates[state, index] = flavours * largest_a**2 * tables.unordered[state, index, : len(largest_a)]
     return Model(
-        process=process.index,
+        process=process.code,
         s=s,
         thresholds=card.qcd.thresholds,
         couplings=couplings,

@@ -47,7 +47,7 @@ def _in_colour_order(history: History, born_pdg: int) -> tuple[Four, tuple[int, 
 @jitable
 def write_partons(out: Output, event: int, history: History, rotation: Rotation, s: float, conjugate: bool) -> None:
     """Fill an event's rows, in GeV and in the beam frame. `conjugate` exchanges quarks and antiquarks."""
-    momenta, codes = _in_colour_order(history, np.int64(out.born_pdg[event]))
+    momenta, codes = _in_colour_order(history, int(out.born_pdg[event]))
     colour, anticolour = (ANTICOLOUR, COLOUR) if conjugate else (COLOUR, ANTICOLOUR)
     energy = math.sqrt(s)
     out.offsets[event + 1] = out.offsets[event] + history.partons

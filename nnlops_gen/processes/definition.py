@@ -16,7 +16,7 @@ class BornChannel(NamedTuple):
 
 class Process(NamedTuple):
     name: str  # also the folder that holds its tables
-    index: int  # in matrix_elements.py
+    code: int  # in matrix_elements.py
     unit: str
     states: tuple[int, ...]  # the three-parton states of formulae/states.py that its Born branches to
     has_spin: bool  # whether the partons know the beam direction; if not, they are isotropic

@@ -15,7 +15,9 @@ def test_coupling_solves_the_two_loop_equation(mu, thresholds):
         return -(33 - 2 * nf) / (12 * math.pi) * alpha**2 - (153 - 19 * nf) / (24 * math.pi**2) * alpha**3
 
     solution = solve_ivp(slope, np.log([91.1876**2, mu**2]), [0.118], rtol=1e-11, atol=1e-13)
-    assert 2 * math.pi * RunningCoupling(0.118, 91.1876, thresholds)(mu**2) == pytest.approx(solution.y[0, -1], rel=1e-7)
+    assert 2 * math.pi * RunningCoupling(0.118, 91.1876, thresholds)(mu**2) == pytest.approx(
+        solution.y[0, -1], rel=1e-7
+    )
 
 
 def test_coupling_blows_up_at_its_landau_pole_and_is_refused_below():

@@ -74,7 +74,9 @@ def tree_level(log_t3, log_t4, x):
         if density > 0:
             parent = make_parent(EE_JJ, QGQ, first.u, first.v)
             for index in range(4):
-                trial = Trial(channel_of(QGQ, index), log_t4[row], x[row, 1], math.cos(x[row, 2]), math.sin(x[row, 2]), True)
+                trial = Trial(
+                    channel_of(QGQ, index), log_t4[row], x[row, 1], math.cos(x[row, 2]), math.sin(x[row, 2]), True
+                )
                 real = second_by_colour(parent, trial.channel, make_child(parent, trial, second_point(parent, trial)))
                 weights[row] += density * (3 * real.n + real.inverse_n / 3 + 5 * real.nf)
     return weights

@@ -64,7 +64,9 @@ def branch_twice(process, state, index, points):
         if first.u < largest_u(state, first.v):
             parent = make_parent(process, state, first.u, first.v)
             phi = 2 * math.pi * x[4]
-            trial = Trial(channel_of(state, index), math.log(0.25 * x[2] ** 3), x[3], math.cos(phi), math.sin(phi), False)
+            trial = Trial(
+                channel_of(state, index), math.log(0.25 * x[2] ** 3), x[3], math.cos(phi), math.sin(phi), False
+            )
             child = make_child(parent, trial, second_point(parent, trial))
             weights[row] = multiplicity(state) * first.jacobian * parent.tree * child.measure * 6 / (x[0] * x[2])
             for parton in range(4):

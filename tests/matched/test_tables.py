@@ -44,7 +44,9 @@ def test_interpolation_between_nodes(name, state, u, v):
 @pytest.mark.parametrize(("name", "state"), STATES)
 def test_every_point_above_the_smallest_scale_has_its_nodes(name, state):
     ratios = np.exp(np.random.default_rng(1).uniform(-26, 26, (5000, 2)))
-    points = [(u, v) for u, v in ratios / (1 + ratios.sum(1, keepdims=True)) if u * v > SMALLEST_T and u < largest_u(state, v)]
+    points = [
+        (u, v) for u, v in ratios / (1 + ratios.sum(1, keepdims=True)) if u * v > SMALLEST_T and u < largest_u(state, v)
+    ]
     assert len(points) > 200
     assert np.isfinite([interpolate(load_tables(name).nlo, state, u, v) for u, v in points]).all()
 
@@ -67,4 +69,6 @@ def test_sudakov_exponent_against_a_rapidity_integral():
         rapidity = np.arccosh(0.5 / np.sqrt(t))
         return quad(lambda y: (1 - np.sqrt(t) * np.exp(y)) ** 2 * 2 * CF / t, -rapidity, rapidity)[0]
 
-    assert COLOUR_VALUES @ rate_above(PROCESSES["ee_jj"], 0.003) == pytest.approx(quad(at_scale, 0.003, 0.25)[0], rel=1e-5)
+    assert COLOUR_VALUES @ rate_above(PROCESSES["ee_jj"], 0.003) == pytest.approx(
+        quad(at_scale, 0.003, 0.25)[0], rel=1e-5
+    )

@@ -16,7 +16,9 @@ def test_peak_cross_section_is_leps():
 
 
 def test_photon_exchange_alone_gives_the_r_ratio():
-    made = generator(process={"energy": 20}, matching={"order": "lo"}, electroweak={"fermi_constant": 1e-6, "inverse_alpha": 137.036})
+    made = generator(
+        process={"energy": 20}, matching={"order": "lo"}, electroweak={"fermi_constant": 1e-6, "inverse_alpha": 137.036}
+    )
     assert made.cross_sections[0] == pytest.approx(11 / 3 * 86854 / 20**2, rel=1e-3)
 
 
@@ -37,9 +39,13 @@ def test_left_right_asymmetry_and_both_polarisations():
 @pytest.mark.parametrize(("energy", "asymmetry"), [(91.1876, 0.1032), (35.0, -0.23), (200.0, 0.57)])
 def test_forward_backward_asymmetry_of_b_quarks(energy, asymmetry):
     """The Standard Model's values at LEP, PETRA and LEP 2; off the peak they test the interference."""
-    made = generator(process={"energy": energy, "flavours": ["b"]}, matching={"order": "lo"}, shower={"cutoff": 0.499 * energy})
+    made = generator(
+        process={"energy": energy, "flavours": ["b"]}, matching={"order": "lo"}, shower={"cutoff": 0.499 * energy}
+    )
     batch = made.generate(0, 200000)
-    assert np.sign(batch.momenta[batch.offsets[:-1], 2]).mean() == pytest.approx(asymmetry, abs=0.008 if energy == 91.1876 else 0.03)
+    assert np.sign(batch.momenta[batch.offsets[:-1], 2]).mean() == pytest.approx(
+        asymmetry, abs=0.008 if energy == 91.1876 else 0.03
+    )
 
 
 def test_flavours_share_the_events_as_their_cross_sections():

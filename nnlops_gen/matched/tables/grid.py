@@ -17,7 +17,7 @@ LOG_T_MAX = math.log(0.25)
 # _STEP apart near the centre and spread out beyond _KNEE, where the correction is close to linear.
 NODES = 33
 _CENTRE, _STEP, _KNEE = NODES // 2, 0.6, 3.0
-# By state: the last row and column, which stop at the edge of its sector, and the w below which the correction is frozen.
+# By state: the last row and column, at the edge of its sector, and the w below which the correction is frozen.
 _LAST_NODE = ((NODES - 1, NODES - 1), (_CENTRE, _CENTRE), (NODES - 1, _CENTRE))
 SMALLEST_W = (1e-10, 1e-10, 1e-3)
 

@@ -52,7 +52,7 @@ def _state_rate_above(process: Process, state: int, t: float) -> float:
     edges = np.exp([brentq(excess, math.log(t) - 1.0, corner), corner, brentq(excess, corner, 0.0)])
     v, v_weights = (array.ravel() for array in _logarithmic_rule(edges[:-1], edges[1:]))
     u, u_weights = _logarithmic_rule(t / v, np.array([largest_u(state, value) for value in v]))
-    tree = three_partons(process.index, state, three_invariants(state, u, v[:, None]))  # type: ignore[arg-type]
+    tree = three_partons(process.code, state, three_invariants(state, u, v[:, None]))  # type: ignore[arg-type]
     return multiplicity(state) * float(v_weights @ (u_weights * tree).sum(axis=1))
 
 
@@ -68,8 +68,8 @@ def rate_above(process: Process, t: float) -> Array:
 
 def virtual_plus_counterterms(process: Process, state: int, u: float, v: float) -> Array:
     """Return the loop and the integrated counterterms, as a `loops.Laurent` whose poles must vanish."""
-    loop = np.array(one_loop(process.index, state, three_invariants(state, u, v)))
-    return loop + integrated_counterterms(make_parent(process.index, state, u, v), math.log(u * v))
+    loop = np.array(one_loop(process.code, state, three_invariants(state, u, v)))
+    return loop + integrated_counterterms(make_parent(process.code, state, u, v), math.log(u * v))
 
 
 def _real(parent: Parent, log_t3: float, splitting: bool, tolerance: float, rng: np.random.Generator) -> Estimate:
@@ -88,7 +88,7 @@ def _real(parent: Parent, log_t3: float, splitting: bool, tolerance: float, rng:
 
 def nlo_correction(process: Process, state: int, u: float, v: float, tolerance: float, seed: int) -> Estimate:
     """Return w at one point."""
-    parent, log_t3, rng = make_parent(process.index, state, u, v), math.log(u * v), np.random.default_rng(seed)
+    parent, log_t3, rng = make_parent(process.code, state, u, v), math.log(u * v), np.random.default_rng(seed)
     splittings = _real(parent, log_t3, True, 0.4 * tolerance, rng)
     emissions = _real(parent, log_t3, False, 0.9 * tolerance, rng)
     virtual = virtual_plus_counterterms(process, state, u, v)[-1]

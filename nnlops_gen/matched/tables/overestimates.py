@@ -106,12 +106,12 @@ def search_maximum(process: Process, cell: Cell, seed: int = 0) -> float:
 
     points = inside(np.sin(0.5 * math.pi * rng.random((200 * climbers, 5))) ** 2)
     values = np.empty(len(points))
-    _evaluate(process.index, cell, points, values)
+    _evaluate(process.code, cell, points, values)
     best = np.argsort(values)[-climbers:]
     points, values, proposed = points[best], values[best], np.empty(climbers)
     for _ in range(200):
         proposal = inside(points + 10.0 ** rng.uniform(-2.5, -0.7, (climbers, 1)) * rng.standard_normal(points.shape))
-        _evaluate(process.index, cell, proposal, proposed)
+        _evaluate(process.code, cell, proposal, proposed)
         better = proposed > values
         points[better], values[better] = proposal[better], proposed[better]
     return float(values.max())

@@ -43,7 +43,7 @@ K2_BY_COLOUR = ByColour(*(2.0 * CF * term for term in (243.0 / 32.0 - 5.5 * ZETA
 
 PROCESS = Process(
     name="ee_jj",
-    index=EE_JJ,
+    code=EE_JJ,
     unit="pb",
     states=(QGQ,),
     has_spin=True,

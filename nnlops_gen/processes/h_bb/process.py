@@ -34,7 +34,7 @@ def _born(card: Card, coupling: RunningCoupling, mu2: float) -> list[BornChannel
 # The scalar correlator, as in hep-ph/9608318.
 PROCESS = Process(
     name="h_bb",
-    index=H_BB,
+    code=H_BB,
     unit="GeV",
     states=(QGQ,),
     has_spin=False,

@@ -25,7 +25,7 @@ def _born(card: Card, coupling: RunningCoupling, mu2: float) -> list[BornChannel
 
 PROCESS = Process(
     name="h_gg",
-    index=H_GG,
+    code=H_GG,
     unit="GeV",
     states=(GGG, GQQ),
     has_spin=False,
