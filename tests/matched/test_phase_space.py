@@ -85,7 +85,7 @@ def branch_twice(process, state, index, points):
     ],
 )
 def test_two_to_four_maps_are_flat(process, channels, volume):
-    rng, count = np.random.default_rng(3), 200000
+    rng, count = np.random.default_rng(3), 400000
 
     def measures(p):
         """Even under the relabellings that each state's histories leave open."""

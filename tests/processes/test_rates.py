@@ -36,16 +36,20 @@ def test_left_right_asymmetry_and_both_polarisations():
     assert left + right == pytest.approx(2 * rate())
 
 
-@pytest.mark.parametrize(("energy", "asymmetry"), [(91.1876, 0.1032), (35.0, -0.23), (200.0, 0.57)])
-def test_forward_backward_asymmetry_of_b_quarks(energy, asymmetry):
-    """The Standard Model's values at LEP, PETRA and LEP 2; off the peak they test the interference."""
-    made = generator(
-        process={"energy": energy, "flavours": ["b"]}, matching={"order": "lo"}, shower={"cutoff": 0.499 * energy}
-    )
-    batch = made.generate(0, 200000)
-    assert np.sign(batch.momenta[batch.offsets[:-1], 2]).mean() == pytest.approx(
-        asymmetry, abs=0.008 if energy == 91.1876 else 0.03
-    )
+@pytest.mark.parametrize("energy", [35.0, 91.1876, 200.0, 1e4])
+@pytest.mark.parametrize(("flavour", "charge", "axial"), [("b", -1 / 3, -0.5), ("c", 2 / 3, 0.5)])
+def test_born_against_vector_and_axial_couplings(energy, flavour, charge, axial):
+    s, mass, alpha, sin2 = energy**2, 91.1876, 1 / 128.95, 0.23153
+    chi = 1.005 * 1.1663788e-5 * mass**2 / (2 * math.sqrt(2) * math.pi * alpha) * s / (s - mass**2 + 2.4952j * s / mass)
+    v_e, a_e, v, a = -0.5 + 2 * sin2, -0.5, axial - 2 * charge * sin2, axial
+    even = charge**2 - 2 * charge * v_e * v * chi.real + (v_e**2 + a_e**2) * (v**2 + a**2) * abs(chi) ** 2
+    odd = -2 * charge * a_e * a * chi.real + 4 * v_e * a_e * v * a * abs(chi) ** 2
+
+    process = {"energy": energy, "flavours": [flavour]}
+    made = generator(process=process, matching={"order": "lo"}, shower={"cutoff": 0.499 * energy})
+    assert made.cross_sections[0] == pytest.approx(0.38937937e9 * 4 * math.pi * alpha**2 / s * even)
+    batch = made.generate(0, 160000)
+    assert np.sign(batch.momenta[batch.offsets[:-1], 2]).mean() == pytest.approx(0.75 * odd / even, abs=0.01)
 
 
 def test_flavours_share_the_events_as_their_cross_sections():
