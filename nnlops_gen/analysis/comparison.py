@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.analysis.curves import Array, ChiSquared, Curve, chi_squared, read_curve, rebinned, splits_bins
+from nnlops_gen.analysis.curves import Array, ChiSquared, Curve, chi_squared, covers, read_curve, rebinned, splits_bins
 from nnlops_gen.analysis.references import Match, aleph_matches, named_match, path_matches
 from nnlops_gen.analysis.result import from_blocks, is_ours
 from nnlops_gen.analysis.yoda import Block, PathLike, read_blocks
@@ -85,6 +85,8 @@ def _predict(sample: Sample, match: Match, binning: Curve, data: Curve | None) -
     elif splits_bins(curves[0], binning):
         _log.warning(f"nnlops-gen: {match.name}: some bins of {sample.file_name} are split, in proportion to width")
     nominal, *varied = (rebinned(curve, binning) for curve in curves)
+    if sample.energy is None:  # another program may have filled only some of the reference's points
+        nominal = nominal._replace(value=np.where(covers(curves[0], binning), nominal.value, np.nan))
     if data is not None and not nominal.value.any():
         _log.warning(f"nnlops-gen: {match.name}: {sample.file_name} has nothing in the bins of {match.reference}")
     values = np.array([curve.value for curve in (nominal, *varied)])

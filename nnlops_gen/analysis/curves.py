@@ -97,14 +97,25 @@ def _shares(curve: Curve, target: Curve) -> Array:
     return np.where(np.abs(shares - shares.round()) < _SLIVER, shares.round(), shares)
 
 
+def _same_bins(curve: Curve, target: Curve) -> bool:
+    return curve.low.shape == target.low.shape and np.allclose(curve[:2], target[:2], rtol=1e-6, atol=0.0)
+
+
+def covers(curve: Curve, target: Curve) -> NDArray[np.bool_]:
+    """Say which bins of the target lie within bins of the curve."""
+    if _same_bins(curve, target):
+        return np.ones(len(target.low), bool)
+    return _shares(curve, target) @ curve.width > (1.0 - _SLIVER) * target.width
+
+
 def splits_bins(curve: Curve, target: Curve) -> bool:
     """Say whether an edge of the target falls inside a bin of the curve."""
-    return bool((_shares(curve, target) % 1.0).any())
+    return not _same_bins(curve, target) and bool((_shares(curve, target) % 1.0).any())
 
 
 def rebinned(curve: Curve, target: Curve) -> Curve:
     """Return the curve in the bins of the target. A bin that an edge splits is shared in proportion."""
-    if curve.low.shape == target.low.shape and np.allclose(curve[:2], target[:2], rtol=1e-6, atol=0.0):
+    if _same_bins(curve, target):
         return curve
     weights = _shares(curve, target) * curve.width / target.width[:, None]
     errors = (np.sqrt(weights**2 @ error**2) for error in (curve.error_down, curve.error_up))

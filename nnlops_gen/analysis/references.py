@@ -60,8 +60,16 @@ def path_matches(blocks: dict[str, Block], reference: dict[str, Block] | None) -
     """Return a file's nominal distributions; with a reference, those that it has under the same path."""
     matches = []
     for path, block in blocks.items():
-        if is_curve(block) and not (path.startswith(("/RAW/", "/TMP/")) or "/_" in path or path.endswith("]")):
-            found = [""] if reference is None else [other for other in (f"/REF{path}", path) if other in reference]
+        if (
+            is_curve(block)
+            and block.lines
+            and not (path.startswith(("/RAW/", "/TMP/")) or "/_" in path or path.endswith("]"))
+        ):
+            found = (
+                [""]
+                if reference is None
+                else [other for other in (f"/REF{path}", path) if other in reference and reference[other].lines]
+            )
             name = path.removeprefix(f"{ANALYSIS}/")
             matches += [Match(name if name in BOOKINGS else path, other) for other in found[:1]]
     return matches

@@ -105,6 +105,13 @@ def test_rivets_output_is_drawn_beside_ours(ours, other):
         assert prediction.band[1] == pytest.approx(prediction.nominal.value)
 
 
+def test_what_rivet_left_unfilled_is_not_compared(other):
+    empty = scatter("/REF/A/d02", EDGES[:1], [])
+    rivet = other(scatter("/A/d01", EDGES[:2], [1]) + scatter("/A/d02", EDGES, [1] * 4), "rivet.yoda")
+    (comparison,) = compare([rivet], other(scatter("/REF/A/d01", EDGES, [1] * 4) + empty))
+    assert comparison.predictions[0].chi_squared == (0.0, 1)
+
+
 def test_a_sample_as_its_own_reference_has_no_chi_squared(ours):
     comparisons = compare([ours(names=("", "a b]", "a b["))], ours())
     assert len(comparisons) == 11 and all(c.predictions[0].chi_squared.total == 0.0 for c in comparisons)
