@@ -1,8 +1,8 @@
-"""The default values of the non-perturbative parameters."""
+"""The default values of the non-perturbative parameters, as printed by scripts/tune.py. See docs/tune.md."""
 
-CUTOFF = 0.75
-INFRARED_SCALE = 0.75
-A_LUND = 0.68
-B_LUND = 0.98
-SIGMA_PT = 0.335
-R_FACTOR_B = 0.855
+CUTOFF = 0.552
+INFRARED_SCALE = 0.985
+A_LUND = 0.492
+B_LUND = 0.592
+SIGMA_PT = 0.315
+R_FACTOR_B = 0.985
