@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from nnlops_gen.formulae.maps import Branching, branch, cluster
 from nnlops_gen.formulae.sectors import pair_resolution, pt2
-from nnlops_gen.formulae.states import FOUR_GLUONS, GGG, IDENTICAL_PAIRS, QGQ, TWO_GLUONS, TWO_PAIRS, Four, Three
+from nnlops_gen.formulae.states import FOUR_GLUONS, GGG, GQQ, IDENTICAL_PAIRS, QGQ, TWO_GLUONS, TWO_PAIRS, Four, Three
 from nnlops_gen.formulae.vectors import Momentum, invariant
 from nnlops_gen.jit import jitable
 
@@ -72,55 +72,59 @@ def four_momenta(state: int, p: Three, channel: Channel, point: Branching) -> tu
 
 
 @jitable
-def resolutions(kind: int, p: Four) -> tuple[float, float, float, float]:
-    """Return the resolution of the clustering that has each parton as its j."""
-    s01, s02, s03 = invariant(p[0], p[1]), invariant(p[0], p[2]), invariant(p[0], p[3])
-    s12, s13, s23 = invariant(p[1], p[2]), invariant(p[1], p[3]), invariant(p[2], p[3])
-    if kind == FOUR_GLUONS:
-        return pt2(s03, s01, s13), pt2(s01, s12, s02), pt2(s12, s23, s13), pt2(s23, s03, s02)
-    first, last = pair_resolution(s03, s01, s13), pair_resolution(s03, s23, s02)
-    if kind == TWO_GLUONS:
-        return first, pt2(s01, s12, s02), pt2(s12, s23, s13), last
-    return first, pair_resolution(s12, s01, s02), pair_resolution(s12, s23, s13), last
+def _gluon_resolution(i: Momentum, j: Momentum, k: Momentum) -> float:
+    return pt2(invariant(i, j), invariant(j, k), invariant(i, k))
 
 
 @jitable
-def _parent_strength(quark: Momentum, gluon: Momentum, antiquark: Momentum) -> float:
-    """Return a number near 1 for an even, collinear quark pair, which vanishes towards every other edge.
+def _pair_resolution(i: Momentum, j: Momentum, k: Momentum) -> float:
+    return pair_resolution(invariant(i, j), invariant(j, k), invariant(i, k))
 
-    At those edges (a soft gluon, a gluon along a quark, a soft quark) q g qbar from a gluon Born is less singular than
-    the four partons near it. Dividing a resolution by this keeps a state from clustering to a parent that hardly
-    exists, where W4 / W3 would have no bound.
+
+@jitable
+def _cost(i: Momentum, j: Momentum, k: Momentum, other: Momentum, pair: bool, parent: int) -> float:
+    """Return the resolution of a clustering times the inverse size of the state that it leads to.
+
+    From a gluon Born, q g qbar has no pole where its gluon is soft or collinear, yet the four partons near it have
+    one. The least resolution could then pick a parent that hardly exists, and the branching's density would have no
+    bound. This product is that density over W4, up to constants, for an ordered or a direct branching. Like the
+    resolution, it vanishes fastest for the parton that is unresolved.
     """
-    x, y = invariant(quark, gluon), invariant(gluon, antiquark)
-    softer_quark = min(x, y) + invariant(quark, antiquark)
-    return 2.0 * (x * x + y * y) * min(x, y) * math.sqrt(2.0 / softer_quark)
+    t4 = _gluon_resolution(i, j, k)
+    resolution = _pair_resolution(i, j, k) if pair else t4
+    p_I, p_K = cluster(i, j, k, pair)
+    s_IK, s_IS, s_KS = invariant(p_I, p_K), invariant(p_I, other), invariant(p_K, other)
+    if parent == GGG:
+        t3 = s_IK * s_IS * s_KS / max(s_IK, s_IS, s_KS)
+        return resolution * (t3 if t4 < t3 else math.sqrt(t3 * t4))
+    s_qg, s_qq = (s_IS, s_KS) if pair else (s_KS, s_IS)
+    if t4 < s_qq * min(s_IK, s_qg):
+        return resolution * s_qq / (4.0 * (s_IK * s_IK + s_qg * s_qg))
+    return resolution * 0.5 * math.sqrt(s_qq * t4)
 
 
 @jitable
-def _strength_without(i: Momentum, j: Momentum, k: Momentum, other: Momentum, pair: bool) -> float:
-    """Return the strength of the parent in which the gluon j is gone, or the pair i j is a gluon."""
-    p_I, p_K = cluster(i, j, k, pair)
-    return _parent_strength(p_K, p_I, other) if pair else _parent_strength(p_I, p_K, other)
+def _least(q0: float, q1: float, q2: float, q3: float) -> int:
+    if min(q1, q2) < min(q0, q3):
+        return 1 if q1 < q2 else 2
+    return 0 if q0 < q3 else 3
 
 
 @jitable
 def least_resolved(gluon_born: bool, kind: int, p: Four) -> int:
     """Return the position of the j of the state's history. The quarks of a quark Born never cluster."""
-    q0, q1, q2, q3 = resolutions(kind, p)
+    p0, p1, p2, p3 = p
+    if kind == FOUR_GLUONS:
+        outer = _gluon_resolution(p3, p0, p1), _gluon_resolution(p2, p3, p0)
+        return _least(outer[0], _gluon_resolution(p0, p1, p2), _gluon_resolution(p1, p2, p3), outer[1])
     if not gluon_born:
-        return 1 if q1 < q2 else 2
+        # The inner partons share s_12, so two gluons and a quark pair are decided alike.
+        return 1 if _gluon_resolution(p0, p1, p2) < _gluon_resolution(p3, p2, p1) else 2
     if kind == TWO_GLUONS:
-        q1 /= _strength_without(p[0], p[1], p[2], p[3], False)
-        q2 /= _strength_without(p[3], p[2], p[1], p[0], False)
-    elif kind != FOUR_GLUONS:
-        q0 /= _strength_without(p[3], p[0], p[1], p[2], True)
-        q1 /= _strength_without(p[2], p[1], p[0], p[3], True)
-        q2 /= _strength_without(p[1], p[2], p[3], p[0], True)
-        q3 /= _strength_without(p[0], p[3], p[2], p[1], True)
-    if min(q1, q2) < min(q0, q3):
-        return 1 if q1 < q2 else 2
-    return 0 if q0 < q3 else 3
+        inner, parent = (_cost(p0, p1, p2, p3, False, GQQ), _cost(p3, p2, p1, p0, False, GQQ)), GGG
+    else:
+        inner, parent = (_cost(p2, p1, p0, p3, True, GQQ), _cost(p1, p2, p3, p0, True, GQQ)), GQQ
+    return _least(_cost(p3, p0, p1, p2, True, parent), inner[0], inner[1], _cost(p0, p3, p2, p1, True, parent))
 
 
 @jitable

@@ -53,7 +53,7 @@ def transverse(p_I: Momentum, p_K: Momentum, cos_phi: float, sin_phi: float) -> 
 def branch(p_I: Momentum, p_K: Momentum, point: Branching) -> tuple[Momentum, Momentum, Momentum]:
     """Return p_i, p_j and p_k, each as alpha p_I + beta p_K + p_T, in forms free of cancellations."""
     u, v = point.u, point.v
-    w = 1.0 - u - v
+    w = (1.0 - max(u, v)) - min(u, v)  # exact where it is small
     r, r_bar = _recoil_shares(u, v, point.splitting)
     excess = 4.0 * r * r_bar * u * v / w
     one_plus_rho = 1.0 + math.sqrt(1.0 + excess)

@@ -15,6 +15,7 @@ from nnlops_gen.formulae.states import (
     GQQ,
     QGQ,
     Four,
+    Invariants,
     Share,
     Three,
     largest_u,
@@ -40,7 +41,7 @@ class Parent(NamedTuple):
     state: int
     p: Three
     tree: float  # W3
-    masses: tuple[float, float, float]  # s_IK of the antenna that leaves out parton 0, 1 or 2
+    masses: tuple[float, float, float]  # `antenna_masses`
     log_masses: tuple[float, float, float]
 
 
@@ -91,11 +92,17 @@ def first_density(process: int, state: int, point: AntennaPoint) -> float:
 
 
 @jitable
+def antenna_masses(s: Invariants) -> tuple[float, float, float]:
+    """Return s_IK of the antenna that leaves out parton 0, 1 or 2."""
+    return s.s12, s.s02, s.s01
+
+
+@jitable
 def make_parent(process: int, state: int, u: float, v: float) -> Parent:
     s = three_invariants(state, u, v)
     log_masses = math.log(s.s12), math.log(s.s02), math.log(s.s01)
     tree = three_partons(process, state, s)
-    return Parent(process, state, three_momenta(state, u, v), tree, (s.s12, s.s02, s.s01), log_masses)
+    return Parent(process, state, three_momenta(state, u, v), tree, antenna_masses(s), log_masses)
 
 
 @jitable

@@ -4,15 +4,17 @@
 2 -> 4    a(t4)^2 RR/B, in its sector and for t4 > t3
 """
 
+import math
 from typing import NamedTuple
 
 from nnlops_gen.formulae.histories import channel_of, spectator
 from nnlops_gen.formulae.qcd import FLAVOURS
-from nnlops_gen.formulae.states import GQQ
+from nnlops_gen.formulae.states import GQQ, three_invariants
 from nnlops_gen.jit import jitable
 from nnlops_gen.matched.couplings import FIRST, NOMINAL, corrected_coupling, look_up, nlo_correction
 from nnlops_gen.matched.densities import (
     Trial,
+    antenna_masses,
     first_density,
     first_point,
     make_child,
@@ -77,6 +79,8 @@ def _try_four_partons(model: Model, candidate: Candidate, search: Search) -> Fir
     )
     log_t3, jacobian = unordered_scale(log_t4, uniform(rng))
     first = first_point(state, log_t3, uniform(rng))
+    if antenna_masses(three_invariants(state, first.u, first.v))[spectator(channel)] < 4.0 * math.exp(log_t4):
+        return _rejected()
     three_partons = first_density(model.process, state, first)
     if three_partons == 0.0 or (state == GQQ and not is_open(model, candidate.flavour, first.u)):
         return _rejected()

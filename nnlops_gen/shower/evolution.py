@@ -75,8 +75,7 @@ def _next_branching(
         emitter = partons[trial.emitter]
         p_I, p_K = momentum(emitter), momentum(partons[emitter.partner[trial.side]])
         cos_phi, sin_phi = rng.azimuth(random)
-        u = 1.0 - (1.0 - trial.u)  # rounded so that the map's 1 - u - v is exact when it divides by a small 1 - v
-        p_i, p_j, p_k = branch(p_I, p_K, Branching(u, trial.v, cos_phi, sin_phi, trial.pdg_j != GLUON))
+        p_i, p_j, p_k = branch(p_I, p_K, Branching(trial.u, trial.v, cos_phi, sin_phi, trial.pdg_j != GLUON))
         change = Change(trial.emitter, trial.side, trial.pdg_j, p_i, p_j, p_k)
         apply(partons, census.partons, change)
         accepted = in_sector(partons, census, change, scale2)

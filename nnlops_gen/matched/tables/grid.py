@@ -39,7 +39,8 @@ def node_point(i: float, j: float) -> tuple[float, float]:
 @jitable
 def _stencil(ratio: float, last: int) -> Stencil:
     """Return the first of the four nodes around u/w or v/w, and their weights in a cubic interpolation."""
-    position = _CENTRE + _KNEE / _STEP * math.asinh(math.log(ratio) / _KNEE)
+    sinh = math.log(ratio) / _KNEE
+    position = _CENTRE + _KNEE / _STEP * math.log(sinh + math.sqrt(1.0 + sinh * sinh))  # quicker than asinh
     node = min(max(int(position), 1), last - 2)
     x = position - node
     outer, inner = x * (x - 1.0) / 6.0, 0.5 * (x + 1.0) * (x - 2.0)
