@@ -41,7 +41,7 @@ class Model(NamedTuple):
 @kernel
 def _scan_three_partons(process: int, state: int, couplings: Couplings, nlo: Array, log_t: Array, peaks: Array) -> None:
     """Find the largest 2 -> 3 density at each scale."""
-    points = 256
+    points = 1024  # the peak can be at the edge of a sector, which this misses by 2 % at most
     for row in range(len(log_t)):
         for index in range(points):
             point = first_point(state, log_t[row], (index + 0.5) / points)

@@ -50,6 +50,10 @@ def test_first_order_longitudinal_part_and_asymmetry():
     ends[batch.offsets[:-1]], ends[batch.offsets[1:] - 1] = 1, -1
     asymmetric = (per_event(ends * cosines) - 2 * born) / A_B
     assert_mean(asymmetric / a, -(plus - minus), 0.1)
+    for name, values, born_part in (("sigma_L", longitudinal, zero), ("sigma_A", asymmetric, plus - minus)):
+        print(
+            f"{name}: {(values.mean() / a + born_part) / 2:.3f} +- {values.std() / a / math.sqrt(len(values)) / 2:.3f}"
+        )
     assert max(longitudinal.std(), asymmetric.std()) / a / math.sqrt(len(batch)) < 0.1
 
 

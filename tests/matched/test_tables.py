@@ -4,14 +4,19 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
+from nnlops_gen.card.text import from_toml
 from nnlops_gen.formulae.qcd import CF
 from nnlops_gen.formulae.states import GGG, GQQ, QGQ, largest_u
-from nnlops_gen.matched.tables.grid import SMALLEST_T, interpolate
+from nnlops_gen.matched.couplings import NOMINAL, corrected_coupling
+from nnlops_gen.matched.densities import first_density, first_point
+from nnlops_gen.matched.model import build_model
+from nnlops_gen.matched.tables.grid import FIRST_STEP, LOG_T_MAX, SMALLEST_T, interpolate
 from nnlops_gen.matched.tables.nlo_nodes import COLOUR_VALUES, nlo_correction, rate_above, virtual_plus_counterterms
 from nnlops_gen.matched.tables.nlo_table import compute_node
 from nnlops_gen.matched.tables.overestimates import ORDERED, OVER_EIKONAL, UNORDERED, Cell, search_maximum
 from nnlops_gen.matched.tables.stored import load_tables
 from nnlops_gen.processes.registry import PROCESSES
+from nnlops_gen.scales import scale_choices
 
 STATES = [("ee_jj", QGQ), ("h_bb", QGQ), ("h_gg", GGG), ("h_gg", GQQ)]
 
@@ -72,3 +77,14 @@ def test_sudakov_exponent_against_a_rapidity_integral():
     assert COLOUR_VALUES @ rate_above(PROCESSES["ee_jj"], 0.003) == pytest.approx(
         quad(at_scale, 0.003, 0.25)[0], rel=1e-5
     )
+
+
+def test_first_overestimate_holds_at_the_edge_of_the_three_gluon_sector():
+    card = from_toml("process = {name = 'h_gg', energy = 1e4}\nqcd.alpha_s = 0.02\nshower.cutoff = 0.1")
+    model = build_model(card, PROCESSES["h_gg"], scale_choices(card))
+    for step in range(10, len(model.first_rates) - 1):
+        log_t = LOG_T_MAX - (step + 1) * FIRST_STEP
+        point = first_point(GGG, log_t, np.log(0.5 - 2 * np.exp(log_t)) / log_t)
+        w = COLOUR_VALUES @ interpolate(model.nlo, GGG, point.u, point.v)
+        density = first_density(model.process, GGG, point) * corrected_coupling(model.couplings, log_t, w, NOMINAL)
+        assert 0 < density < model.first_rates[step, 1]
