@@ -72,7 +72,7 @@ def _ratio_range(comparison: Comparison, base: Curve) -> tuple[float, float]:
         )
         ratios += np.concatenate([edge[clear] / base.value[clear] for edge in prediction.band]).tolist()
     margin = 0.05 * (max(ratios) - min(ratios))
-    return max(min(ratios) - margin, 0.0), min(max(ratios) + margin, 5.0)
+    return max(min(ratios) - margin, 0.01), min(max(ratios) + margin, 5.0)
 
 
 def _draw_panel(figure: Any, cell: Any, comparison: Comparison, data_label: str) -> None:
