@@ -4,8 +4,9 @@ Each file format has its own way to hold and escape such pieces; what they mean 
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from nnlops_gen.card.schema import Card
@@ -28,6 +29,26 @@ class EventRange(NamedTuple):
     seed: int
     first: int
     stop: int
+
+
+def require_distinct(named_ranges: Iterable[tuple[EventRange, str]]) -> None:
+    """Refuse ranges that share events. Each comes with the name of its file."""
+    parts = sorted((part, name) for part, name in named_ranges if part.first < part.stop)
+    for (earlier, earlier_name), (later, name) in pairwise(parts):
+        if later.seed == earlier.seed and later.first < earlier.stop:
+            events = f"events {later.first} to {min(earlier.stop, later.stop) - 1} of seed {later.seed}"
+            raise RunError(f"{name}: a repeated seed or shard: {events} are also in {earlier_name}")
+
+
+def joined(ranges: Iterable[EventRange]) -> tuple[EventRange, ...]:
+    """Return the ranges in the same order, with each joined to the one before if it continues it."""
+    parts: list[EventRange] = []
+    for part in ranges:
+        if parts and (parts[-1].seed, parts[-1].stop) == (part.seed, part.first):
+            parts[-1] = parts[-1]._replace(stop=part.stop)
+        else:
+            parts.append(part)
+    return tuple(parts)
 
 
 @dataclass(frozen=True)

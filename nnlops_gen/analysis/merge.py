@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from nnlops_gen.analysis.result import Result, read_result, write_result, yoda_d
 from nnlops_gen.analysis.yoda import PathLike
 from nnlops_gen.card.text import physics_settings
 from nnlops_gen.errors import RunError
-from nnlops_gen.metadata import EventRange
+from nnlops_gen.metadata import EventRange, joined, require_distinct
 
 # Other generators' files do not say what was generated. Their estimates can only show that it was not the same.
 _SAME_ENERGY, _SAME_CROSS_SECTION = 0.01, 0.2
@@ -50,22 +49,6 @@ def _require_same_physics(result: Result, name: str, first: Result, first_name: 
         raise RunError(f"{name}: {key} is {found}, but {wanted} in {first_name}")
 
 
-def _disjoint(named_ranges: list[tuple[EventRange, str]]) -> tuple[EventRange, ...]:
-    """Return the ranges in order, with those that touch joined, or refuse ones that overlap."""
-    ordered = sorted(named_ranges)
-    joined = [ordered[0][0]]
-    for (before, other), (part, name) in pairwise(ordered):
-        if part.seed != before.seed or part.first > before.stop:
-            joined.append(part)
-        elif part.first == before.stop:
-            joined[-1] = joined[-1]._replace(stop=part.stop)
-        else:
-            raise RunError(
-                f"{name}: a repeated seed or shard: event {part.first} of seed {part.seed} is also in {other}"
-            )
-    return tuple(joined)
-
-
 def combine(named_results: Iterable[tuple[str, Result]]) -> Result:
     """Return the sum of results, each given with the name of its file. The first one is added to in place."""
     total, first_name = None, ""
@@ -85,7 +68,8 @@ def combine(named_results: Iterable[tuple[str, Result]]) -> Result:
     if total is None:
         raise RunError("there is nothing to merge")
     if total.run:
-        return replace(total, run=replace(total.run, ranges=_disjoint(ranges)))
+        require_distinct(ranges)
+        return replace(total, run=replace(total.run, ranges=joined(sorted(part for part, _ in ranges))))
     means = total.histograms.totals[:, SUM_W] / total.histograms.events
     sigmas = np.where(np.isfinite(total.cross_sections), means, np.nan)
     return replace(total, cross_sections=tuple(sigmas.tolist()), fingerprints=tuple(fingerprints))

@@ -67,12 +67,11 @@ def _analyse_files(paths: tuple[str, ...], output: str, quiet: bool) -> None:
 
 def _analyse_card(card: "Card", shard: str | None, output: str | None, quiet: bool) -> None:
     from nnlops_gen.analysis.result import write_result, yoda_destination
-    from nnlops_gen.cli.run import _read_shard
     from nnlops_gen.run.cluster import is_wanted
 
     destination, events = yoda_destination(output or _DEFAULT_OUTPUT), range(card.run.events)
     if shard is not None:
-        index, count = _read_shard(shard, len(events))
+        index, count = options.read_shard(shard, len(events))
         events = events[index * len(events) // count : (index + 1) * len(events) // count]
         destination = destination if output else destination.for_shard(index, count)
     if destination.is_stream and is_wanted(card.cluster):

@@ -1,5 +1,6 @@
 """Options by which commands override their card."""
 
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -43,6 +44,16 @@ _SECTIONS = {
     "format": "output",
     "scheduler": "cluster",
 }
+
+
+def read_shard(text: str, events: int) -> tuple[int, int]:
+    """Return I and N of `--shard I/N`."""
+    match = re.fullmatch(r"\s*([0-9]{1,15})\s*/\s*([0-9]{1,15})\s*", text)
+    if not match or int(match[1]) >= int(match[2]):
+        raise CardError(f"--shard must read I/N, with I from 0 to N - 1, not {text[:40]!r}")
+    if int(match[2]) > events:
+        raise CardError(f"--shard {text} asks for more shards than run.events = {events}")
+    return int(match[1]), int(match[2])
 
 
 def card_with_options(card_path: str, overrides: Iterable[str], **options: object) -> "Card":

@@ -1,7 +1,6 @@
 """`nnlops-gen run`: generate the events of a card."""
 
 import logging
-import re
 from typing import TYPE_CHECKING
 
 import click
@@ -15,15 +14,6 @@ if TYPE_CHECKING:
     from nnlops_gen.run.destination import Destination
 
 _log = logging.getLogger(__name__)
-
-
-def _read_shard(text: str, events: int) -> tuple[int, int]:
-    match = re.fullmatch(r"\s*([0-9]{1,15})\s*/\s*([0-9]{1,15})\s*", text)
-    if not match or int(match[1]) >= int(match[2]):
-        raise CardError(f"--shard must read I/N, with I from 0 to N - 1, not {text[:40]!r}")
-    if int(match[2]) > events:
-        raise CardError(f"--shard {text} asks for more shards than run.events = {events}")
-    return int(match[1]), int(match[2])
 
 
 def _destination(card: "Card", path_given: bool, format_given: bool) -> "Destination":
@@ -62,7 +52,7 @@ def command(
     given |= {override.partition("=")[0].strip().removeprefix("output.") for override in overrides}
     destination, events = _destination(card, "path" in given, "format" in given), range(card.run.events)
     if shard is not None:
-        index, count = _read_shard(shard, len(events))
+        index, count = options.read_shard(shard, len(events))
         events = events[index * len(events) // count : (index + 1) * len(events) // count]
         if "path" not in given:  # or all jobs of an array would write one file
             destination = destination.for_shard(index, count)

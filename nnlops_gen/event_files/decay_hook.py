@@ -1,24 +1,14 @@
 """Makes Pythia 8 continue each of our Higgs decays from its own scale, and leave all other showers alone."""
 
 import math
-from itertools import pairwise
 from typing import Any
 
 from nnlops_gen.event_files.lhe_editing import HIGGS, scale_attribute
-from nnlops_gen.formulae.sectors import pt2
 from nnlops_gen.hadrons.pythia import import_pythia
+from nnlops_gen.hadrons.veto import is_too_hard
 
 _SIMPLE_SHOWER = 1  # PartonShowers:model
-_BEAMS = 2  # the last entry of an event that is a beam
 _UserHooks: Any = import_pythia().UserHooks
-
-
-def _comes_from_a_hadron_decay(event: Any, index: int) -> bool:
-    while index > _BEAMS:
-        if event[index].isHadron():
-            return True
-        index = event[index].mother1()
-    return False
 
 
 class DecayHook(_UserHooks):
@@ -79,8 +69,4 @@ class DecayHook(_UserHooks):
 
     def doVetoFSREmission(self, size_before: int, event: Any, system: int, in_resonance: bool = False) -> bool:
         limit = self._resonance_limit if in_resonance else self._hard_process_limit
-        radiator, emission, recoiler = event[size_before], event[size_before + 1], event[size_before + 2]
-        if limit == math.inf or not emission.colType() or not radiator.colType():
-            return False
-        s_ij, s_jk, s_ik = (2.0 * (a.p() * b.p()) for a, b in pairwise([radiator, emission, recoiler, radiator]))
-        return pt2(s_ij, s_jk, s_ik) > limit**2 and not _comes_from_a_hadron_decay(event, size_before)
+        return limit != math.inf and is_too_hard(event, size_before, limit**2)

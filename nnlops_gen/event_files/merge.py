@@ -5,14 +5,14 @@ import os
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import count, pairwise
+from itertools import count
 from typing import Any, NamedTuple
 
 from nnlops_gen.card.text import physics_settings
 from nnlops_gen.errors import CardError, RunError
 from nnlops_gen.event_files.check import require_all_events
 from nnlops_gen.event_files.output import output_destination, write_whole
-from nnlops_gen.metadata import EventRange, RunMetadata
+from nnlops_gen.metadata import RunMetadata, joined, require_distinct
 from nnlops_gen.readers import read_metadata
 from nnlops_gen.readers.hepmc import renumbered
 from nnlops_gen.readers.stream import open_stream, open_text
@@ -65,24 +65,6 @@ def _require_same_physics(first: _Input, other: _Input) -> None:
         raise RunError(f"{other.path}: its weights or cross sections are not those of {first.path}")
 
 
-def _require_distinct_events(inputs: Sequence[_Input]) -> None:
-    parts = sorted((part, item.path) for item in inputs for part in item.run.ranges if part.first < part.stop)
-    for (earlier, earlier_path), (later, path) in pairwise(parts):
-        if later.seed == earlier.seed and later.first < earlier.stop:
-            events = f"events {later.first} to {min(earlier.stop, later.stop) - 1} of seed {later.seed}"
-            raise RunError(f"{path}: a repeated seed or shard: {events} are also in {earlier_path}")
-
-
-def _joined_ranges(inputs: Sequence[_Input]) -> tuple[EventRange, ...]:
-    joined: list[EventRange] = []
-    for part in (part for item in inputs for part in item.run.ranges):
-        if joined and (joined[-1].seed, joined[-1].stop) == (part.seed, part.first):
-            joined[-1] = joined[-1]._replace(stop=part.stop)
-        else:
-            joined.append(part)
-    return tuple(joined)
-
-
 class Merger:
     """Inputs whose headers allow them to be joined, in the order of seed and first event."""
 
@@ -90,9 +72,10 @@ class Merger:
         inputs = [_read_input(path) for path in paths]
         for other in inputs[1:]:
             _require_same_physics(inputs[0], other)
-        _require_distinct_events(inputs)
+        require_distinct((part, item.path) for item in inputs for part in item.run.ranges)
         self._inputs = sorted(inputs, key=lambda item: item.run.ranges)
-        self.run = replace(self._inputs[0].run, ranges=_joined_ranges(self._inputs))
+        ranges = joined(part for item in self._inputs for part in item.run.ranges)
+        self.run = replace(self._inputs[0].run, ranges=ranges)
 
     def write(self, output: str, progress: Callable[[int], object] = lambda events: None) -> None:
         """Write the merged file, which for all the shards of a run is the very file of the unbroken run."""

@@ -5,17 +5,33 @@ from typing import Any
 from nnlops_gen.formulae.sectors import pt2
 from nnlops_gen.hadrons.pythia import import_pythia
 
+_BEAMS = 2  # the last entry of an event that is a beam
 _UserHooks: Any = import_pythia().UserHooks
 
 
 def _is_in_a_hadron_decay(event: Any, index: int) -> bool:
-    while index > 0 and not event[index].isHadron():
+    while index > _BEAMS:
+        if event[index].isHadron():
+            return True
         index = event[index].mother1()
-    return index > 0
+    return False
 
 
 def _are_neighbours(a: Any, b: Any) -> bool:
     return bool(a.col() == b.acol() != 0 or a.acol() == b.col() != 0)
+
+
+def is_too_hard(event: Any, size_before: int, scale2: float) -> bool:
+    """Say whether the branching that Pythia has just appended is one of QCD, and above a scale in our p_T^2."""
+    radiator, emission, recoiler = (event[size_before + n] for n in range(3))  # as both showers append them
+    if not (radiator.colType() and emission.colType()):
+        return False
+    # Our j is the recoiler's colour neighbour. In some of Vincia's g -> q qbar, that is the other quark.
+    if emission.isQuark() and _are_neighbours(radiator, recoiler) and not _are_neighbours(emission, recoiler):
+        radiator, emission = emission, radiator
+    i, j, k = radiator.p(), emission.p(), recoiler.p()
+    too_hard = pt2(2.0 * (i * j), 2.0 * (j * k), 2.0 * (i * k)) > scale2
+    return too_hard and not _is_in_a_hadron_decay(event, size_before)
 
 
 class ScaleVeto(_UserHooks):
@@ -39,12 +55,4 @@ class ScaleVeto(_UserHooks):
         return True
 
     def doVetoFSREmission(self, size_before: int, event: Any, system: int, in_resonance: bool = False) -> bool:
-        radiator, emission, recoiler = (event[size_before + n] for n in range(3))  # as both showers append them
-        if not (radiator.colType() and emission.colType()):
-            return False
-        # Our j is the recoiler's colour neighbour. In some of Vincia's g -> q qbar, that is the other quark.
-        if emission.isQuark() and _are_neighbours(radiator, recoiler) and not _are_neighbours(emission, recoiler):
-            radiator, emission = emission, radiator
-        i, j, k = radiator.p(), emission.p(), recoiler.p()
-        too_hard = pt2(2.0 * (i * j), 2.0 * (j * k), 2.0 * (i * k)) > self._scale2
-        return too_hard and not _is_in_a_hadron_decay(event, size_before)
+        return is_too_hard(event, size_before, self._scale2)

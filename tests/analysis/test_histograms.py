@@ -104,7 +104,7 @@ def test_an_interrupted_run_merges_with_its_remainder(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "spoil", "message"),
     [
-        ({}, str, "repeated seed or shard: event 4 of seed 1"),
+        ({}, str, "repeated seed or shard: events 4 to 4 of seed 1"),
         ({"seed": 2, "energy": 100.0}, str, "process.energy is 100.0, but 91.1876"),
         ({"seed": 2}, lambda text: text[:-3000], r"line \d+: truncated"),
         ({"seed": 2}, lambda text: text[: text.rindex("BEGIN")], r"truncated: /NNLOPS_GEN/eec\[MUR=2"),

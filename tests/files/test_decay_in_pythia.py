@@ -27,7 +27,6 @@ QUARK_TAG = 501  # of the u ubar pair in every input
 
 
 def no_hook(pythia):
-    pythia.readString("Vincia:interleaveResDec = off")
     pythia.readString("TimeShower:pTmaxMatch = 1")
 
 
