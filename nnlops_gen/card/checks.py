@@ -118,6 +118,8 @@ def _check_couplings(card: Card) -> None:
     cutoff2 = np.array(cutoff**2)
     for culprit, choice in zip(culprits, choices, strict=True):
         mu, pole = math.sqrt(choice.mu2(cutoff2)), choice.running.landau_pole
+        if card.process.name == "h_bb" and pole >= 0.9 * card.higgs.bottom_mass:
+            raise CardError(f"{culprit} has its Landau pole at {pole:.3g} GeV, too high to run higgs.bottom_mass")
         if mu <= pole * (1.0 + 1e-9):
             fault = f"puts mu = {mu:.3g} GeV at or below the Landau pole, {pole:.3g} GeV,"
         elif (alpha_s := 2.0 * math.pi * float(choice.msbar(cutoff2))) > LARGEST_ALPHA_S:

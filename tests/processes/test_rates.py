@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from matched_events import generator
 
+from nnlops_gen.errors import CardError
+
 
 def rate(order="nnlo", qcd=None, **process):
     return generator(process=process, matching={"order": order}, qcd=qcd or {}).cross_sections[0]
@@ -77,3 +79,12 @@ def test_scale_dependence_is_of_the_next_order(name, order, power):
         return rate(order, {**qcd, "scale_factor": 4.0}, name=name) / rate(order, qcd, name=name) - 1
 
     assert change(0.002) / change(0.001) == pytest.approx(2**power, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("name", "qcd", "cause"),
+    [("h_bb", {"alpha_s": 0.3}, "higgs.bottom_mass"), ("h_gg", {"alpha_s": 0.25, "scale_factor": 0.25}, "negative")],
+)
+def test_couplings_too_large_for_the_width_are_refused(name, qcd, cause):
+    with pytest.raises(CardError, match=cause):
+        generator(process={"name": name, "energy": 110}, qcd=qcd, shower={"cutoff": 50})
