@@ -102,7 +102,7 @@ def write_from_cluster(card: Card, events: range, destination: Destination, prog
     shards, folder = cut_into_shards(card, events, _SUFFIX), ShardFolder(destination.beside(".shards"))
     folder.prepare(card, events, shards, **{"output.format": destination.format})
     with folder.kept_on_failure():
-        folder.complete(card, shards, partial(_store_shard, on_one_core(card), folder), lambda *_: None, progress)
+        folder.complete(card, shards, partial(_store_shard, on_one_core(card), folder), progress)
         outcome = _outcome(card, events, _total(_load_shard(folder, shard) for shard in shards))
         write_result(outcome.result, destination.path)
         return outcome

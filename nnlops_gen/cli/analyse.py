@@ -71,8 +71,7 @@ def _analyse_card(card: "Card", shard: str | None, output: str | None, quiet: bo
 
     destination, events = yoda_destination(output or _DEFAULT_OUTPUT), range(card.run.events)
     if shard is not None:
-        index, count = options.read_shard(shard, len(events))
-        events = events[index * len(events) // count : (index + 1) * len(events) // count]
+        index, count, events = options.read_shard(shard, len(events))
         destination = destination if output else destination.for_shard(index, count)
     if destination.is_stream and is_wanted(card.cluster):
         raise CardError(f"a cluster run needs a file, and cannot write to {destination}")

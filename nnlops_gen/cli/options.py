@@ -46,14 +46,15 @@ _SECTIONS = {
 }
 
 
-def read_shard(text: str, events: int) -> tuple[int, int]:
-    """Return I and N of `--shard I/N`."""
+def read_shard(text: str, events: int) -> tuple[int, int, range]:
+    """Return I and N of `--shard I/N`, and that shard's part of a run of so many events."""
     match = re.fullmatch(r"\s*([0-9]{1,15})\s*/\s*([0-9]{1,15})\s*", text)
     if not match or int(match[1]) >= int(match[2]):
         raise CardError(f"--shard must read I/N, with I from 0 to N - 1, not {text[:40]!r}")
     if int(match[2]) > events:
         raise CardError(f"--shard {text} asks for more shards than run.events = {events}")
-    return int(match[1]), int(match[2])
+    index, count = int(match[1]), int(match[2])
+    return index, count, range(index * events // count, (index + 1) * events // count)
 
 
 def card_with_options(card_path: str, overrides: Iterable[str], **options: object) -> "Card":

@@ -52,8 +52,7 @@ def command(
     given |= {override.partition("=")[0].strip().removeprefix("output.") for override in overrides}
     destination, events = _destination(card, "path" in given, "format" in given), range(card.run.events)
     if shard is not None:
-        index, count = options.read_shard(shard, len(events))
-        events = events[index * len(events) // count : (index + 1) * len(events) // count]
+        index, count, events = options.read_shard(shard, len(events))
         if "path" not in given:  # or all jobs of an array would write one file
             destination = destination.for_shard(index, count)
     _run(card, events, destination, resume, quiet)

@@ -22,7 +22,7 @@ def write_on_cluster(content: EventFile, destination: Destination, progress: Pro
     shards = cut_into_shards(card, events, f".{content.format}{'.gz' if content.gzip else ''}")
     folder.prepare(card, events, shards, **{"output.format": content.format})
     with folder.kept_on_failure():
-        rate = folder.complete(card, shards, partial(_write_shard, content, folder), lambda *_: None, progress)
+        rate = folder.complete(card, shards, partial(_write_shard, content, folder), progress)
         with whole_file(destination.file, folder.path) as joined:
             joined.write(header)
             for shard in shards:

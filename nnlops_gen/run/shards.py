@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple, TypeVar
+from typing import Any, BinaryIO, NamedTuple
 
 from nnlops_gen.card.schema import Card
 from nnlops_gen.errors import Interrupted, RunError
@@ -20,7 +20,6 @@ from nnlops_gen.run.parallel import batch_starts
 from nnlops_gen.run.plan import describe_job, require_same_job
 from nnlops_gen.run.signals import StopSignals
 
-Result = TypeVar("Result")
 _BLOCK_BYTES = 1 << 23
 _log = logging.getLogger(__name__)
 
@@ -114,8 +113,7 @@ class ShardFolder:
         self,
         card: Card,
         shards: list[Shard],
-        work: Callable[[Shard], Result],
-        arrived: Callable[[Shard, Result], object],
+        work: Callable[[Shard], object],
         progress: Callable[[int], object],
     ) -> float | None:
         """Have the cluster do the missing shards, and return its events per second if there were any."""
@@ -126,8 +124,7 @@ class ShardFolder:
             progress(shards[-1].events.stop - shards[0].events.start - events)
         start = time.perf_counter()
         with closing(map_on_cluster(card.cluster, work, missing)) as results:
-            for shard, result in results:
-                arrived(shard, result)
+            for shard, _ in results:
                 progress(len(shard.events))
         return events / (time.perf_counter() - start) if missing else None
 
