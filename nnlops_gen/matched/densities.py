@@ -78,6 +78,14 @@ def antenna_point(log_y: float, xi: float, splitting: bool) -> AntennaPoint:
 
 
 @jitable
+def xi_inside(log_y: float, x: float, splitting: bool) -> float:
+    """Return an xi inside phase space, whose edges, where the maxima hide, are at x = 0 and 1."""
+    log_largest = math.log(0.5 + math.sqrt(max(0.25 - math.exp(log_y), 0.0)))
+    log_fraction = log_largest + x * (log_y - 2.0 * log_largest)
+    return math.exp(0.5 * log_fraction) if splitting else log_fraction / log_y
+
+
+@jitable
 def first_point(state: int, log_t: float, xi: float) -> AntennaPoint:
     return antenna_point(log_t, xi, state == GQQ)
 

@@ -1,5 +1,6 @@
 """All that the matched shower needs of a card, as arrays for its kernels."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from nnlops_gen.formulae.qcd import FLAVOURS
 from nnlops_gen.formulae.states import GQQ
 from nnlops_gen.jit import kernel
 from nnlops_gen.matched.couplings import NOMINAL, Couplings, corrected_coupling, nlo_correction, tabulate
-from nnlops_gen.matched.densities import first_density, first_point
+from nnlops_gen.matched.densities import first_density, first_point, xi_inside
 from nnlops_gen.matched.tables.grid import FIRST_STEP, LOG_T_MAX, SAFETY
 from nnlops_gen.matched.tables.stored import load_tables
 from nnlops_gen.processes.definition import Process
@@ -40,11 +41,12 @@ class Model(NamedTuple):
 
 @kernel
 def _scan_three_partons(process: int, state: int, couplings: Couplings, nlo: Array, log_t: Array, peaks: Array) -> None:
-    """Find the largest 2 -> 3 density at each scale."""
-    points = 1024  # the peak can be at the edge of a sector, which this misses by 2 % at most
+    """Find the largest 2 -> 3 density at each scale. It can be at an edge, so the points crowd there."""
+    points = 1024
     for row in range(len(log_t)):
         for index in range(points):
-            point = first_point(state, log_t[row], (index + 0.5) / points)
+            x = math.sin(0.5 * math.pi * (index + 0.5) / points) ** 2
+            point = first_point(state, log_t[row], xi_inside(log_t[row], x, state == GQQ))
             density = first_density(process, state, point)
             if density > 0.0:
                 w = nlo_correction(couplings, nlo, state, point.u, point.v, log_t[row])

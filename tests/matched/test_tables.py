@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.optimize import brentq
 
 from nnlops_gen.card.text import from_toml
 from nnlops_gen.formulae.qcd import CF
 from nnlops_gen.formulae.states import GGG, GQQ, QGQ, largest_u
 from nnlops_gen.matched.couplings import NOMINAL, corrected_coupling
+from nnlops_gen.matched.couplings import nlo_correction as nlo_at_run_time
 from nnlops_gen.matched.densities import first_density, first_point
 from nnlops_gen.matched.model import build_model
 from nnlops_gen.matched.tables.grid import FIRST_STEP, LOG_T_MAX, SMALLEST_T, interpolate
@@ -79,12 +81,22 @@ def test_sudakov_exponent_against_a_rapidity_integral():
     )
 
 
-def test_first_overestimate_holds_at_the_edge_of_the_three_gluon_sector():
-    card = from_toml("process = {name = 'h_gg', energy = 1e4}\nqcd.alpha_s = 0.02\nshower.cutoff = 0.1")
-    model = build_model(card, PROCESSES["h_gg"], scale_choices(card))
-    for step in range(10, len(model.first_rates) - 1):
+@pytest.mark.parametrize(("name", "state"), STATES)
+@pytest.mark.parametrize(("energy", "alpha_s", "cutoff"), [(1e4, 0.02, 0.1), (20, 0.16, 2)])
+def test_first_overestimate_holds_at_the_edges_of_the_sector(name, state, energy, alpha_s, cutoff):
+    card = from_toml(
+        f"process = {{name = '{name}', energy = {energy}}}\nqcd.alpha_s = {alpha_s}\nshower.cutoff = {cutoff}"
+    )
+    model = build_model(card, PROCESSES[name], scale_choices(card))
+    bounds = np.diff(model.first_rates)[:, PROCESSES[name].states.index(state)] / (5 if state == GQQ else 1)
+    for step in range(4, len(bounds) - 1):
         log_t = LOG_T_MAX - (step + 1) * FIRST_STEP
-        point = first_point(GGG, log_t, np.log(0.5 - 2 * np.exp(log_t)) / log_t)
-        w = COLOUR_VALUES @ interpolate(model.nlo, GGG, point.u, point.v)
-        density = first_density(model.process, GGG, point) * corrected_coupling(model.couplings, log_t, w, NOMINAL)
-        assert 0 < density < model.first_rates[step, 1]
+        t = np.exp(log_t)
+        v = brentq(
+            lambda v, t=t: v * largest_u(state, v) - t, {QGQ: 1 / 2, GGG: 1 / 3, GQQ: 1 / 4}[state], 1, xtol=1e-16
+        )
+        v -= 1e-4 * min(v, 1 - v)
+        point = first_point(state, log_t, np.sqrt(v) if state == GQQ else np.log(t / v) / log_t)
+        w = nlo_at_run_time(model.couplings, model.nlo, state, point.u, point.v, log_t)
+        density = first_density(model.process, state, point) * corrected_coupling(model.couplings, log_t, w, NOMINAL)
+        assert 0 < density < bounds[step]

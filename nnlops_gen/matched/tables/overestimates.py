@@ -19,6 +19,7 @@ from nnlops_gen.matched.densities import (
     second_density,
     second_point,
     unordered_scale,
+    xi_inside,
 )
 from nnlops_gen.matched.tables.grid import (
     AZIMUTHS,
@@ -66,23 +67,15 @@ def _scales(cell: Cell, x: Array) -> tuple[float, float, float]:
 
 
 @jitable
-def _xi(log_y: float, x: float, splitting: bool) -> float:
-    """Return an xi inside phase space, whose edges, where the maxima hide, are at x = 0 and 1."""
-    log_largest = math.log(0.5 + math.sqrt(max(0.25 - math.exp(log_y), 0.0)))
-    log_fraction = log_largest + x * (log_y - 2.0 * log_largest)
-    return math.exp(0.5 * log_fraction) if splitting else log_fraction / log_y
-
-
-@jitable
 def _value(process: int, cell: Cell, x: Array) -> float:
     log_t3, log_t4, jacobian = _scales(cell, x)
-    first = first_point(cell.state, log_t3, _xi(log_t3, x[_XI3], cell.state == GQQ))
+    first = first_point(cell.state, log_t3, xi_inside(log_t3, x[_XI3], cell.state == GQQ))
     three_partons = first_density(process, cell.state, first)
     if three_partons == 0.0:
         return 0.0
     parent, channel = make_parent(process, cell.state, first.u, first.v), channel_of(cell.state, cell.channel)
     phi = math.pi * ((cell.azimuth + x[_PHI]) / AZIMUTHS if cell.bound == ORDERED else x[_PHI])
-    xi = _xi(log_t4 - parent.log_masses[spectator(channel)], x[_XI4], channel.splitting)
+    xi = xi_inside(log_t4 - parent.log_masses[spectator(channel)], x[_XI4], channel.splitting)
     trial = Trial(channel, log_t4, xi, math.cos(phi), math.sin(phi), True)
     point = second_point(parent, trial)
     child = make_child(parent, trial, point)
