@@ -4,7 +4,7 @@ from matched_events import generator, thrust_and_axis
 
 from nnlops_gen.events import VIOLATIONS
 
-VARIATIONS = {"scale": [0.5, 2.0], "alpha_s": [0.13]}
+VARIATIONS = {"scale": [0.5, 2.0], "alpha_s": [0.11]}
 
 
 def rates(batch, weight):
@@ -27,7 +27,7 @@ def test_weights_agree_with_direct_runs(name, order):
     nominal = generator(**common, variations=VARIATIONS).generate(0, 150000)
     assert nominal.weights.min() > 0
     assert nominal.counters[VIOLATIONS] == 0
-    for weight, qcd in enumerate([{"scale_factor": 0.5}, {"scale_factor": 2.0}, {"alpha_s": 0.13}], 1):
+    for weight, qcd in enumerate([{"scale_factor": 0.5}, {"scale_factor": 2.0}, {"alpha_s": 0.11}], 1):
         direct, direct_error = rates(generator(**common, qcd=qcd, run={"seed": 2}).generate(0, 100000), 0)
         reweighted, error = rates(nominal, weight)
         assert np.abs((reweighted - direct) / np.hypot(error, direct_error)).max() < 4
