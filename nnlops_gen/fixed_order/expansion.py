@@ -12,7 +12,7 @@ from scipy.stats import qmc
 from nnlops_gen.fixed_order import integrands
 from nnlops_gen.fixed_order.angles import MOMENTS
 from nnlops_gen.fixed_order.shapes import COLUMNS, FIRST_ORDER, SECOND_ORDER, new_shapes
-from nnlops_gen.matched.tables.grid import LOG_T_MAX, SMALLEST_T
+from nnlops_gen.matched.tables.grid import LOG_T_MAX
 from nnlops_gen.matched.tables.nlo_nodes import BETA0, COLOUR_VALUES, HALF_SOBOL_STEP, rate_above
 from nnlops_gen.matched.tables.stored import load_tables
 from nnlops_gen.processes.definition import Process
@@ -20,7 +20,7 @@ from nnlops_gen.processes.ee_jj.process import K2_BY_COLOUR
 
 Array = NDArray[np.float64]
 
-REPLICAS = 16
+REPLICAS = 32  # with fewer, rare corners make the spread itself unreliable
 _BLOCK = 2**14
 
 
@@ -40,7 +40,7 @@ def points_per_replica(points: int) -> int:
 def _shift_of_w(process: Process) -> CubicSpline:
     """Return k1 - beta0 ln t - (Sudakov exponent), as a function of ln t."""
     # The exponent starts as a power of the distance from the edge of phase space: the nodes crowd there.
-    log_t = LOG_T_MAX + (np.log(SMALLEST_T) - LOG_T_MAX) * np.linspace(1.0, 0.0, 120) ** 2
+    log_t = LOG_T_MAX + (integrands.LOG_T_MIN - LOG_T_MAX) * np.linspace(1.0, 0.0, 150) ** 2
     shifts = [np.array(process.k1) - BETA0 * value - rate_above(process, np.exp(value)) for value in log_t]
     return CubicSpline(log_t, shifts)
 

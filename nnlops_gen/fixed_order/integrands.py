@@ -40,7 +40,9 @@ Array = NDArray[np.float64]
 SCALE_POWER = 5.0  # the first branching has t = x^5 / 4, for a uniform x
 _RATIO_POWER = 4.0  # an ordered t4 is x^4 of its largest value
 _SCALE, _XI3, _RATIO, _XI4, _PHI = range(5)
-_LOG_T_MIN = math.log(SMALLEST_T)
+# The energy-weighted sigma_L converges only as sqrt(t) ln^2 t, so the integrals go on below the table,
+# without the loop and w.
+LOG_T_MIN = math.log(1e-14)
 
 
 class Job(NamedTuple):
@@ -58,10 +60,14 @@ def _first_scale(x: float) -> tuple[float, float]:
 
 
 @jitable
-def _branch(job: Job, log_t3: float, xi: float) -> tuple[float, float, float]:
-    """Return u, v and R/B, summed over flavours."""
-    point = first_point(job.state, log_t3, xi)
-    return point.u, point.v, first_density(job.process, job.state, point) * (FLAVOURS if job.state == GQQ else 1)
+def _branch(job: Job, log_t3: float, x: float) -> tuple[float, float, float]:
+    """Return u, v and R/B per d ln t  dx, summed over flavours.
+
+    The points crowd at the ends of the rapidity range, where a soft quark can point anywhere.
+    """
+    point = first_point(job.state, log_t3, math.sin(0.5 * math.pi * x) ** 2)
+    density = first_density(job.process, job.state, point) * 0.5 * math.pi * math.sin(math.pi * x)
+    return point.u, point.v, density * (FLAVOURS if job.state == GQQ else 1)
 
 
 @jitable
@@ -81,12 +87,13 @@ def three_partons(job: Job, points: Array, shifts: Array) -> None:
     for row in range(len(points)):
         log_t3, jacobian = _first_scale(points[row, _SCALE])
         u, v, density = _branch(job, log_t3, points[row, _XI3])
-        if density > 0.0 and log_t3 > _LOG_T_MIN:
-            w, weight = interpolate(job.nlo, job.state, u, v), jacobian * density
+        if density > 0.0 and log_t3 > LOG_T_MIN:
+            w = interpolate(job.nlo, job.state, u, v) if u * v > SMALLEST_T else ByColour(0.0, 0.0, 0.0)
+            weight = jacobian * density
             second = ByColour(
                 weight * (w[0] + shifts[row, 0]), weight * (w[1] + shifts[row, 1]), weight * (w[2] + shifts[row, 2])
             )
-            _fill_parent(job, make_parent(job.process, job.state, u, v), weight, second, weight)
+            _fill_parent(job, make_parent(job.process, job.state, u, v), weight, second, weight * (u * v > SMALLEST_T))
 
 
 @jitable
@@ -109,7 +116,7 @@ def four_partons(job: Job, points: Array, ordered: bool) -> None:
         log_t, jacobian = _first_scale(x[_SCALE])
         log_t3, ratio_jacobian = (log_t, _RATIO_POWER / x[_RATIO]) if ordered else unordered_scale(log_t, x[_RATIO])
         u, v, density = _branch(job, log_t3, x[_XI3])
-        if density == 0.0 or log_t < _LOG_T_MIN or (ordered and x[_RATIO] ** _RATIO_POWER < SMALLEST_RATIO):
+        if density == 0.0 or log_t < LOG_T_MIN or (ordered and x[_RATIO] ** _RATIO_POWER < SMALLEST_RATIO):
             continue
         parent, weight = make_parent(job.process, job.state, u, v), 0.5 * jacobian * ratio_jacobian * density
         cos_phi, sin_phi = math.cos(2.0 * math.pi * x[_PHI]), math.sin(2.0 * math.pi * x[_PHI])

@@ -36,3 +36,11 @@ def test_bad_cuts_are_refused(cli, tmp_path, cuts):
     done = cli("fixed-order", "card.toml", "--cuts", cuts)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert "--cuts" in done.stderr
+
+
+def test_energy_weighted_longitudinal_part_is_not_cut_short():
+    """Against the closed form of Rijken and van Neerven. A cut at the table's smallest scale leaves A 8e-5 low."""
+    result = expand(PROCESSES["ee_jj"], [], 2**20, seed=1)
+    row = result.names.index("sigma_L energy-weighted")
+    assert result.values[row, 0] == pytest.approx(2, abs=4 * result.errors[row, 0] + 2e-6)
+    assert result.errors[row, 0] < 1.5e-5
