@@ -62,7 +62,7 @@ def sample(limit: int, depths: tuple[float, ...], count: int, splitting: bool = 
 
 
 @click.command(help=__doc__)
-@click.argument("output", default="docs/kfactor_convergence.png")
+@click.argument("output", default="docs/images/kfactor_convergence.png")
 @click.option("--points", default=10000, show_default=True, help="Points of each histogram.")
 def main(output: str, points: int) -> None:
     from matplotlib.figure import Figure
