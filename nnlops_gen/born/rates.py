@@ -7,7 +7,8 @@ import numpy as np
 from nnlops_gen.born.sampler import BornSampler
 from nnlops_gen.card.schema import Card
 from nnlops_gen.errors import CardError
-from nnlops_gen.formulae.qcd import FLAVOURS, N
+from nnlops_gen.formulae.qcd import FLAVOURS
+from nnlops_gen.formulae.series import colour_sum
 from nnlops_gen.kfactor.inclusive import k_factor
 from nnlops_gen.kfactor.stored import spin_fractions_series
 from nnlops_gen.processes.definition import BornChannel, Process
@@ -29,7 +30,7 @@ def _k(card: Card, process: Process, choice: ScaleChoice, series: tuple) -> np.n
 
 def total_rate(card: Card, process: Process, choice: ScaleChoice) -> float:
     """Return the cross section in pb, or the width in GeV."""
-    k1 = N * process.k1.n + process.k1.inverse_n / N + FLAVOURS * process.k1.nf
+    k1 = colour_sum(process.k1, FLAVOURS)
     born = sum(channel.rate for channel in _channels(card, process, choice))
     return born * float(_k(card, process, choice, (1.0, k1, process.k2)))
 

@@ -41,13 +41,14 @@ def command(
     Of the card's physics, only the process matters.
     """
     card = options.card_with_options(card_path, overrides, **keys)
-    from nnlops_gen.fixed_order.expansion import REPLICAS, expand, points_per_replica
+    from nnlops_gen.fixed_order.expansion import REPLICAS, expand
     from nnlops_gen.fixed_order.shapes import DEFAULT_CUTS
     from nnlops_gen.processes.registry import PROCESSES
     from nnlops_gen.run.cores import available_cores
+    from nnlops_gen.sobol import points_per_replica
 
     process, chosen = PROCESSES[card.process.name], _parse_cuts(cuts, DEFAULT_CUTS)
-    with progress_bar(REPLICAS * points_per_replica(points), quiet) as bar:
+    with progress_bar(REPLICAS * points_per_replica(points, REPLICAS), quiet) as bar:
         bar.unit = " points"
         result = expand(process, chosen, points, card.run.seed, card.run.workers or available_cores(), bar.update)
     click.echo(f"# {process.name}: sigma / sigma_0 = Born + a A + a^2 B, with a = alpha_s(sqrt s) / (2 pi)")

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
-from scipy.stats import qmc
 
 from nnlops_gen.fixed_order import integrands
 from nnlops_gen.fixed_order.angles import MOMENTS
 from nnlops_gen.fixed_order.shapes import COLUMNS, FIRST_ORDER, SECOND_ORDER, new_shapes
 from nnlops_gen.matched.tables.grid import LOG_T_MAX
-from nnlops_gen.matched.tables.nlo_nodes import BETA0, COLOUR_VALUES, HALF_SOBOL_STEP, rate_above
+from nnlops_gen.matched.tables.nlo_nodes import BETA0, COLOUR_VALUES, rate_above
 from nnlops_gen.matched.tables.stored import load_tables
 from nnlops_gen.processes.definition import Process
 from nnlops_gen.processes.ee_jj.process import K2_BY_COLOUR
+from nnlops_gen.sobol import HALF_SOBOL_STEP, points_per_replica, replica_sequence
 
 Array = NDArray[np.float64]
 
@@ -30,11 +30,6 @@ class Coefficients(NamedTuple):
     names: list[str]
     values: Array
     errors: Array
-
-
-def points_per_replica(points: int) -> int:
-    """Return the power of two that gives at least this many points in all."""
-    return 1 << (-(-points // REPLICAS) - 1).bit_length()
 
 
 def _shift_of_w(process: Process) -> CubicSpline:
@@ -54,11 +49,11 @@ def expand(
     advance: Callable[[int], object] = int,
 ) -> Coefficients:
     """Return the coefficients of the cuts and, for a process with spin, of the orientation."""
-    shift_of_w, nlo, count = _shift_of_w(process), load_tables(process.name).nlo, points_per_replica(points)
+    shift_of_w, nlo, count = _shift_of_w(process), load_tables(process.name).nlo, points_per_replica(points, REPLICAS)
 
     def replica(index: int) -> Array:
         shapes, angles = new_shapes(cuts), np.zeros((len(MOMENTS), COLUMNS))
-        sequence = qmc.Sobol(5, seed=np.random.default_rng([seed, index]))
+        sequence = replica_sequence(5, seed, index)
         for _ in range(max(count // _BLOCK, 1)):
             block = sequence.random(min(count, _BLOCK)) + HALF_SOBOL_STEP
             shifts = shift_of_w(LOG_T_MAX + integrands.SCALE_POWER * np.log(block[:, 0]))

@@ -1,6 +1,12 @@
-"""Keeping a truncated series positive."""
+"""Adding up the terms of a series."""
 
+from nnlops_gen.formulae.qcd import ByColour, N
 from nnlops_gen.jit import jitable
+
+
+@jitable
+def colour_sum(terms: ByColour, nf: float) -> float:
+    return N * terms.n + terms.inverse_n / N + nf * terms.nf
 
 
 @jitable

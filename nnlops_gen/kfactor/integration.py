@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.stats import qmc
 
 from nnlops_gen.formulae.currents import SpinDensity, at_azimuth, harmonics, weighted
 from nnlops_gen.formulae.histories import channel_count, channel_of
@@ -22,6 +21,7 @@ from nnlops_gen.kfactor.subtraction import (
     subtracted_real_virtual,
 )
 from nnlops_gen.kfactor.two_partons import finite_part, two_parton_series
+from nnlops_gen.sobol import points_per_replica, replica_sequence
 
 Array = NDArray[np.float64]
 
@@ -95,7 +95,7 @@ def add_double_real(points: Array, total: Array) -> int:
 
 def rounded_points(points: int) -> int:
     """Return the next number of points that gives each replica a whole Sobol sequence, a power of two."""
-    return REPLICAS << (max(-(-points // REPLICAS), 1) - 1).bit_length()
+    return REPLICAS * points_per_replica(points, REPLICAS)
 
 
 def integrate(points: int, seed: int, progress: Callable[[int], object] = lambda done: None) -> Coefficients:
@@ -104,7 +104,7 @@ def integrate(points: int, seed: int, progress: Callable[[int], object] = lambda
     length, dropped = points // REPLICAS, 0
     replicas = np.zeros((REPLICAS, len(TERMS), len(COLUMNS)))
     for index, replica in enumerate(replicas):
-        sequence = qmc.Sobol(_BEAM_AZIMUTH + 1, seed=np.random.default_rng([seed, index]))
+        sequence = replica_sequence(_BEAM_AZIMUTH + 1, seed, index)
         for _ in range(0, length, _CHUNK):
             chunk = sequence.random(min(length, _CHUNK))
             dropped += add_double_real(chunk, replica[1:])

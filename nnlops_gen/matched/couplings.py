@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nnlops_gen.formulae.qcd import N
-from nnlops_gen.formulae.series import add_positively
+from nnlops_gen.formulae.series import add_positively, colour_sum
 from nnlops_gen.jit import jitable
 from nnlops_gen.matched.tables.grid import LOG_T_MAX, interpolate
 from nnlops_gen.scales import ScaleChoice
@@ -63,7 +62,7 @@ def nlo_correction(couplings: Couplings, nodes: Array, state: int, u: float, v: 
     if not couplings.nnlo:
         return 0.0
     w = interpolate(nodes, state, u, v)
-    return N * w.n + w.inverse_n / N + look_up(couplings, log_t, NOMINAL, FLAVOURS) * w.nf
+    return colour_sum(w, look_up(couplings, log_t, NOMINAL, FLAVOURS))
 
 
 @jitable

@@ -19,6 +19,7 @@ from nnlops_gen.matched.densities import Parent, make_parent
 from nnlops_gen.matched.tables.subtraction import integrated_counterterms, subtracted_real
 from nnlops_gen.processes.definition import Process
 from nnlops_gen.processes.matrix_elements import one_loop, three_partons
+from nnlops_gen.sobol import HALF_SOBOL_STEP
 
 Array = NDArray[np.float64]
 
@@ -26,7 +27,6 @@ BETA0 = np.array(ByColour(11.0 / 6.0, 0.0, -1.0 / 3.0))
 COLOUR_VALUES = np.array(ByColour(N, 1.0 / N, FLAVOURS))
 _REPLICAS = 16
 _FEWEST_POINTS, _MOST_POINTS = 2**8, 2**16  # per replica
-HALF_SOBOL_STEP = 2.0**-31  # keeps the points off the faces of the cube
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 

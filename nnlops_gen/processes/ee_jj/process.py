@@ -5,6 +5,7 @@ import math
 from nnlops_gen.card.schema import Card
 from nnlops_gen.formulae.coupling import RunningCoupling
 from nnlops_gen.formulae.qcd import CF, FLAVOURS, ZETA3, ByColour, N
+from nnlops_gen.formulae.series import colour_sum
 from nnlops_gen.formulae.states import QGQ
 from nnlops_gen.processes.definition import BornChannel, Process
 from nnlops_gen.processes.matrix_elements import EE_JJ
@@ -49,6 +50,6 @@ PROCESS = Process(
     has_spin=True,
     born=_born,
     k1=ByColour(0.75, -0.75, 0.0),
-    k2=N * K2_BY_COLOUR.n + K2_BY_COLOUR.inverse_n / N + FLAVOURS * K2_BY_COLOUR.nf,
+    k2=colour_sum(K2_BY_COLOUR, FLAVOURS),
     anomalous_dimension=(0.0, 0.0),
 )
