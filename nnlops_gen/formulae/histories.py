@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from nnlops_gen.formulae.maps import Branching, branch, cluster
-from nnlops_gen.formulae.sectors import pair_resolution, pt2
+from nnlops_gen.formulae.sectors import pt2, resolution_of_pair
 from nnlops_gen.formulae.states import FOUR_GLUONS, GGG, GQQ, IDENTICAL_PAIRS, QGQ, TWO_GLUONS, TWO_PAIRS, Four, Three
 from nnlops_gen.formulae.vectors import Momentum, invariant
 from nnlops_gen.jit import jitable
@@ -77,11 +77,6 @@ def _gluon_resolution(i: Momentum, j: Momentum, k: Momentum) -> float:
 
 
 @jitable
-def _pair_resolution(i: Momentum, j: Momentum, k: Momentum) -> float:
-    return pair_resolution(invariant(i, j), invariant(j, k), invariant(i, k))
-
-
-@jitable
 def _cost(i: Momentum, j: Momentum, k: Momentum, other: Momentum, pair: bool, parent: int) -> float:
     """Return the resolution of a clustering times the inverse size of the state that it leads to.
 
@@ -91,7 +86,7 @@ def _cost(i: Momentum, j: Momentum, k: Momentum, other: Momentum, pair: bool, pa
     resolution, it vanishes fastest for the parton that is unresolved.
     """
     t4 = _gluon_resolution(i, j, k)
-    resolution = _pair_resolution(i, j, k) if pair else t4
+    resolution = resolution_of_pair(i, j, k) if pair else t4
     p_I, p_K = cluster(i, j, k, pair)
     s_IK, s_IS, s_KS = invariant(p_I, p_K), invariant(p_I, other), invariant(p_K, other)
     if parent == GGG:

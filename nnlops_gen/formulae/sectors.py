@@ -3,6 +3,7 @@ Contributions"). Of all the clusterings of a state, the one with the least resol
 
 import math
 
+from nnlops_gen.formulae.vectors import Momentum, invariant
 from nnlops_gen.jit import jitable
 
 
@@ -16,3 +17,9 @@ def pt2(s_ij: float, s_jk: float, s_ik: float) -> float:
 def pair_resolution(s_ij: float, s_jk: float, s_ik: float) -> float:
     """Return the resolution of a quark pair i j whose recoiler k is the colour neighbour of j."""
     return s_ij * math.sqrt(s_jk / (s_ij + s_jk + s_ik))
+
+
+@jitable
+def resolution_of_pair(p_i: Momentum, p_j: Momentum, p_k: Momentum) -> float:
+    """Return `pair_resolution` from the momenta."""
+    return pair_resolution(invariant(p_i, p_j), invariant(p_j, p_k), invariant(p_i, p_k))

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from nnlops_gen.events import ANTICOLOUR, COLOUR, GLUON
-from nnlops_gen.formulae.sectors import pair_resolution, pt2
-from nnlops_gen.formulae.vectors import Momentum, invariant
+from nnlops_gen.formulae.sectors import pt2, resolution_of_pair
+from nnlops_gen.formulae.vectors import invariant
 from nnlops_gen.jit import jitable
 from nnlops_gen.shower.partons import Change, Partons, momentum
 
@@ -32,11 +32,6 @@ def gluon_resolution(partons: Partons, n: int) -> float:
 
 
 @jitable
-def _pair_resolution(p_i: Momentum, p_j: Momentum, p_k: Momentum) -> float:
-    return pair_resolution(invariant(p_i, p_j), invariant(p_j, p_k), invariant(p_i, p_k))
-
-
-@jitable
 def _any_pair_below(partons: Partons, count: int, born_pdg: int, resolution: float) -> bool:
     """Return whether a quark pair clusters below this resolution. The last pair of the Born flavour does not count."""
     born_quarks = 0
@@ -53,8 +48,8 @@ def _any_pair_below(partons: Partons, count: int, born_pdg: int, resolution: flo
                 continue
             p_q, p_qbar = momentum(quark), momentum(antiquark)
             if (
-                _pair_resolution(p_qbar, p_q, momentum(partons[quark.partner[COLOUR]])) < resolution
-                or _pair_resolution(p_q, p_qbar, momentum(partons[antiquark.partner[ANTICOLOUR]])) < resolution
+                resolution_of_pair(p_qbar, p_q, momentum(partons[quark.partner[COLOUR]])) < resolution
+                or resolution_of_pair(p_q, p_qbar, momentum(partons[antiquark.partner[ANTICOLOUR]])) < resolution
             ):
                 return True
     return False
@@ -75,7 +70,7 @@ def in_sector(partons: Partons, census: Census, change: Change, scale2: float) -
     The census is that of the state before it.
     """
     j, side, splitting = census.partons, change.side, change.pdg_j != GLUON
-    resolution = _pair_resolution(change.p_i, change.p_j, change.p_k) if splitting else scale2
+    resolution = resolution_of_pair(change.p_i, change.p_j, change.p_k) if splitting else scale2
     # A gluon Born has no q qbar state to cluster to, so the gluon of its q g qbar is no candidate.
     if not (splitting and census.partons == 2):
         if _any_near_gluon_below(partons, change.emitter, 1 - side, resolution):
