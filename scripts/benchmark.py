@@ -26,7 +26,6 @@ from nnlops_gen import Card, RunError, generate
 from nnlops_gen.card.schema import Beams, Process, Run, Shower, Variations
 from nnlops_gen.card.text import to_toml
 from nnlops_gen.event_files.decay import decay_file
-from nnlops_gen.formats.files import compressed
 from nnlops_gen.formats.writing import RunInfo, Writer, make_writer
 from nnlops_gen.generator import Generator
 from nnlops_gen.hadrons import Hadroniser
@@ -101,8 +100,7 @@ def writing(card: Card, format: str, path: Path) -> Job:
     def job() -> int:
         batch = next(batches)
         path.unlink(missing_ok=True)
-        text = writer.events(batch)
-        path.write_bytes(compressed(text, path.suffix) if path.suffix in (".gz", ".zst") else text)
+        path.write_bytes(writer.packed_events(batch, path.suffix if path.suffix in (".gz", ".zst") else ""))
         return len(batch)
 
     return job
@@ -278,8 +276,8 @@ class Benchmark:
         jobs = {
             "Born and matched shower": partial(job, size, matched.generate, 0, size),
             "The same and the plain shower": partial(job, size, showered.generate, 0, size),
-            "HepMC3 text, showered": partial(job, size, hepmc3.events, partons),
-            "LHE text, matched": partial(job, size, lhe.events, matched.generate(0, size)),
+            "HepMC3 text, showered": partial(job, size, hepmc3.packed_events, partons),
+            "LHE text, matched": partial(job, size, lhe.packed_events, matched.generate(0, size)),
             "Hadronisation": partial(job, len(few), hadroniser.hadronise, few),
         }
         rates = replace(self, effort=0.3 * self.effort).rates(*jobs.values())

@@ -3,7 +3,12 @@
 import numpy as np
 
 from nnlops_gen.card.text import from_toml
+from nnlops_gen.compiled.lockstep import IN_FLIGHT
+from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.generator import Generator
+from nnlops_gen.matched.matched_shower import MatchedShower
+from nnlops_gen.matched.model import VIOLATED
+from nnlops_gen.systems import AS_MADE, Systems
 
 
 def generator(**sections):
@@ -83,3 +88,16 @@ def thrust_and_axis(batch):
     lengths = np.sqrt(np.einsum("eik,eik->ei", sums, sums))
     events, best = np.arange(len(p)), lengths.argmax(axis=1)
     return 2 * lengths[events, best] / p[..., 3].sum(axis=1), sums[events, best] / lengths[events, best, None]
+
+
+def histories(card, name, mass, pdg, count, alignment=AS_MADE, asymmetry=0.0):
+    """Yield the matched shower's records of so many systems. In a batch that is all in flight, each has its own."""
+    shower = MatchedShower(settings_of(card))
+    for first in range(0, count, IN_FLIGHT):
+        events = np.arange(first, min(first + IN_FLIGHT, count))
+        ones, flavours = np.ones(len(events)), np.tile([pdg, pdg if pdg == 21 else -pdg], (len(events), 1))
+        records, matching = shower.run(
+            Systems(name, alignment, 0, events, mass * ones, flavours, asymmetry * ones, ones)
+        )
+        assert not matching.counts[VIOLATED]
+        yield records

@@ -1,28 +1,75 @@
-"""A quicker compiler for the functions that only kernels call.
+"""Quicker compilers for the functions that only kernels call, and for the kernels of lockstep.py.
 
 Numba optimises each function in full, together with all that it calls, and makes machine code of it. A matrix element
 would thus be compiled again at every level above it. Here that waits until a kernel takes the function in.
 """
 
+import gc
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
+from llvmlite import ir
+from numba.core import cgutils
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+from nnlops_gen.compiled.loops import mark_unrolled
 
-class _LibraryToLink(JITCodeLibrary):
-    def add_ir_module(self, ir_module: Any) -> None:
-        self._environments = [value for name, value in ir_module.globals.items() if name.startswith("_ZN08NumbaEnv")]
-        super().add_ir_module(ir_module)
+_CHOICE, _VECTOR_ARITHMETIC = re.compile(r"= select i1 .*"), re.compile(r"= f(add|sub|mul) (?=<)")
 
+
+def _use_root_instruction(module: ir.Module) -> None:
+    """C's sqrt may set errno, which no vector instruction does."""
+    if root := module.globals.get("sqrt"):
+        instruction = module.declare_intrinsic("llvm.sqrt", [ir.DoubleType()], root.function_type)
+        for function in module.functions:
+            for block in function.blocks:
+                for call in block.instructions:
+                    if isinstance(call, ir.CallInstr) and call.callee is root:
+                        call.replace_callee(instruction)
+
+
+class _Library(JITCodeLibrary):
     def _optimize_functions(self, ll_module: Any) -> None:
         ll_module.data_layout = self._codegen._data_layout
 
+    def _pass_builder(self, level: int) -> Any:
+        options = llvm.create_pipeline_tuning_options(speed_level=level)
+        options.loop_vectorization = options.slp_vectorization = False  # but where asked for
+        options.loop_interleaving = False
+        return llvm.create_pass_builder(self._codegen._tm, options)
+
+
+class _LockstepLibrary(_Library):
+    def _optimize_final_module(self) -> None:
+        builder = self._pass_builder(2)
+        builder.getModulePassManager().run(self._final_module, builder)
+        # LLVM turns a choice between two numbers back into a jump if it expects to predict it. Ours are random.
+        text = _CHOICE.sub(r"\g<0>, !unpredictable !{}", str(self._final_module))
+        # A product and a sum may fuse only now, in the one copy of each formula that all events go through.
+        self._final_module = llvm.parse_assembly(_VECTOR_ARITHMETIC.sub(r"\g<0>contract ", text))
+        self._final_module.name = cgutils.normalize_ir_text(self.name)
+
+
+class _LibraryToLink(_Library):
+    def add_ir_module(self, ir_module: Any) -> None:
+        self._environments = [value for name, value in ir_module.globals.items() if name.startswith("_ZN08NumbaEnv")]
+        _use_root_instruction(ir_module)
+        super().add_ir_module(ir_module)
+
     def _optimize_final_module(self) -> None:
         # With no optimisation at all, the inlined code grows until the kernel's own takes many minutes.
-        builder = llvm.create_pass_builder(self._codegen._tm, llvm.create_pipeline_tuning_options(speed_level=1))
-        builder.getModulePassManager().run(self._final_module, builder)
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_always_inliner_pass()
+        passes.add_global_dead_code_eliminate_pass()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_sroa_pass()
+        passes.run(self._final_module, self._pass_builder(1))
 
     def _finalize_final_module(self) -> None:
         self._finalize_dynamic_globals()
@@ -32,7 +79,35 @@ class _LibraryToLink(JITCodeLibrary):
         self._finalize_specific()
 
 
-class InlinedCompiler(Compiler):
-    def compile_extra(self, func: Any) -> Any:
-        self.state.library = _LibraryToLink(self.state.targetctx.codegen(), func.__qualname__)
-        return super().compile_extra(func)
+class _UnrolledLibrary(_LibraryToLink):
+    def add_ir_module(self, ir_module: Any) -> None:
+        for function in ir_module.functions:
+            if function.blocks:
+                mark_unrolled(function)
+        super().add_ir_module(ir_module)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """The collector would go through the compiler's millions of objects again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _compiler(library: type[_Library]) -> type[Compiler]:
+    class WithLibrary(Compiler):
+        def compile_extra(self, func: Any) -> Any:
+            self.state.library = library(self.state.targetctx.codegen(), func.__qualname__)
+            self.state.library.enable_object_caching()
+            with _without_garbage_collection():
+                return super().compile_extra(func)
+
+    return WithLibrary
+
+
+INLINED, UNROLLED, LOCKSTEP = map(_compiler, (_LibraryToLink, _UnrolledLibrary, _LockstepLibrary))

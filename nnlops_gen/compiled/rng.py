@@ -10,9 +10,12 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from nnlops_gen.compiled.jit import jitable, kernel
+from nnlops_gen.compiled.elementary import on_circle
+from nnlops_gen.compiled.jit import jitable, kernel, stand_in
 
 State = NDArray[np.uint64]
+Words = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
+_LAYERS, _TAIL = 256, 7.69711747013105  # with the tail from here on, the last layer of `_ziggurat` ends at x = 0
 
 
 class Stream(IntEnum):
@@ -51,9 +54,18 @@ def _mix(x: np.uint64) -> np.uint64:
     return x ^ (x >> np.uint64(31))
 
 
-@kernel
 def start(state: State, seed: int, event: int, stream: int) -> None:
     """Put the state at the start of the sequence of this key."""
+    _compiled_start(state, seed, event, stream)
+
+
+def uniform(state: State) -> float:
+    """Return the next number, strictly between 0 and 1."""
+    return _compiled_uniform(state)
+
+
+@stand_in(start)
+def _start(state: State, seed: int, event: int, stream: int) -> None:
     a, b, c, d = np.uint64(seed), np.uint64(event), np.uint64(stream), np.uint64(0x9E3779B97F4A7C15)
     for _ in range(2):
         a += _mix(d)
@@ -63,28 +75,73 @@ def start(state: State, seed: int, event: int, stream: int) -> None:
     state[0], state[1], state[2], state[3] = a, b, c, d
 
 
-@kernel
-def uniform(state: State) -> float:
-    """Return the next number, strictly between 0 and 1."""
-    a, b, c, d = state[0], state[1], state[2], state[3]
+@jitable
+def words_of(state: State) -> Words:
+    return state[0], state[1], state[2], state[3]
+
+
+@jitable
+def restore(state: State, words: Words) -> None:
+    state[0], state[1], state[2], state[3] = words
+
+
+@jitable
+def advance(words: Words) -> tuple[Words, float]:
+    """Return the next state and the number that goes with it: `uniform` for a formula, which has no arrays."""
+    a, b, c, d = words
     bits = _rotate(a + d, 23) + a
     c ^= a
     d ^= b
-    state[0], state[1], state[2], state[3] = a ^ d, b ^ c, c ^ (b << np.uint64(17)), _rotate(d, 45)
-    return (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
+    return (a ^ d, b ^ c, c ^ (b << np.uint64(17)), _rotate(d, 45)), (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@jitable
+def advance_twice(words: Words) -> tuple[Words, tuple[float, float]]:
+    words, first = advance(words)
+    words, second = advance(words)
+    return words, (first, second)
+
+
+@stand_in(uniform)
+def _uniform(state: State) -> float:
+    words, number = advance(words_of(state))
+    restore(state, words)
+    return number
+
+
+# Python calls them compiled too, since numpy warns of integers that wrap around.
+_compiled_start, _compiled_uniform = kernel(_start), kernel(_uniform)
+
+
+def _ziggurat() -> NDArray[np.float64]:
+    """Return the widths of layers of equal area that cover exp(-x). The lowest holds the tail too."""
+    area, widths = (_TAIL + 1.0) * math.exp(-_TAIL), [_TAIL + 1.0, _TAIL]
+    while len(widths) < _LAYERS:
+        widths.append(-math.log(math.exp(-widths[-1]) + area / widths[-1]))
+    return np.array([*widths, 0.0])
+
+
+_WIDTHS = _ziggurat()
+_HEIGHTS = np.exp(-_WIDTHS)
 
 
 @jitable
 def exponential(state: State) -> float:
-    """Return an exponentially distributed number of mean 1."""
-    return -math.log(uniform(state))
+    """Return an exponentially distributed number of mean 1 (Marsaglia and Tsang, J. Stat. Softw. 5 (2000) 8)."""
+    passed = 0.0
+    while True:
+        position = _LAYERS * uniform(state)
+        layer = int(position)
+        x = (position - layer) * _WIDTHS[layer]
+        if x < _WIDTHS[layer + 1]:
+            return passed + x
+        if layer == 0:
+            passed += _TAIL
+        elif _HEIGHTS[layer] + uniform(state) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer]) < math.exp(-x):
+            return passed + x
 
 
 @jitable
 def azimuth(state: State) -> tuple[float, float]:
-    """Return the cosine and sine of a uniform angle, as twice that of a point in the half disc."""
-    while True:
-        x, y = 2.0 * uniform(state) - 1.0, uniform(state)
-        radius2 = x * x + y * y
-        if radius2 < 1.0:
-            return (x * x - y * y) / radius2, 2.0 * x * y / radius2
+    """Return the cosine and sine of a uniform angle."""
+    return on_circle(uniform(state) - 0.5)

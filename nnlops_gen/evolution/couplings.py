@@ -63,7 +63,7 @@ def at_unit_mass(couplings: Couplings, log_s: float) -> Couplings:
 @jitable
 def look_up(couplings: Couplings, log_t: float, weight: int, column: int) -> float:
     position = (log_t - couplings.log_cutoff) * POINTS_PER_UNIT
-    point = int(position)
+    point = int(max(position, 0.0))
     below, above = couplings.values[point, weight, column], couplings.values[point + 1, weight, column]
     return below + (position - point) * (above - below)
 
@@ -71,9 +71,9 @@ def look_up(couplings: Couplings, log_t: float, weight: int, column: int) -> flo
 @jitable
 def coupling(couplings: Couplings, vertex: Vertex, weight: int) -> float:
     """Return the factor on a branching's tree-level density. For 2 -> 3 it is a (1 + a w), eq. (21), kept positive."""
-    a = look_up(couplings, vertex.log_t, weight, vertex.kind)
+    a, pairs = look_up(couplings, vertex.log_t, weight, vertex.kind), look_up(couplings, vertex.log_t, weight, PAIRS)
     if vertex.kind != TWO_TO_THREE:
-        return a * look_up(couplings, vertex.log_t, weight, PAIRS) if vertex.pair else a
+        return a * (pairs if vertex.pair else 1.0)
     if not couplings.nnlo:
         return a
     return a * add_positively(1.0, a * (vertex.w + look_up(couplings, vertex.log_t, weight, COMPENSATION)))

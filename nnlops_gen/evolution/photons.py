@@ -1,23 +1,36 @@
 """Photons from a quark and the antiquark that was made with it, whatever gluons lie between them.
 
 dP = alpha Q^2 / (2 pi) R / (C_F B) du dv dphi / (2 pi), ordered in p_T^2 = u v s: the first gluon's density.
+
+Trials come at the rate of the largest charge, with ln u in the range of the whole system. That depends on no parton,
+so a trial's scale is drawn once, and the QCD branchings above it leave it standing.
 """
 
 import math
 from typing import NamedTuple
 
+from nnlops_gen.compiled.elementary import exp
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.rng import State, azimuth, exponential, uniform
+from nnlops_gen.formulae.electroweak import ALPHA_0
 from nnlops_gen.formulae.maps import SHARED, Branching
 from nnlops_gen.formulae.masses import QuarkPair, emission_factor, massless_emission
 
 NEVER = -math.inf  # the ln p_T^2 of a branching that did not happen
-_ALPHA = 1.0 / 137.035999  # real photons couple as at rest
+_UP_CHARGE2, _DOWN_CHARGE2 = 4.0 / 9.0, 1.0 / 9.0
 
 
 class Photon(NamedTuple):
     log_t: float  # NEVER, if there was none
     point: Branching
+
+
+class Radiator(NamedTuple):
+    """A quark pair of squared mass s."""
+
+    flavour: int
+    pair: QuarkPair
+    log_s: float
 
 
 @jitable
@@ -26,16 +39,17 @@ def no_photon() -> Photon:
 
 
 @jitable
-def next_photon(flavour: int, pair: QuarkPair, log_s: float, between: tuple[float, float], rng: State) -> Photon:
-    """Return the hardest photon of a pair of squared mass s, between a higher and a lower ln p_T^2."""
-    log_t, end = min(between[0], log_s), between[1]
-    rapidities, charge2 = log_s - end, 1.0 / 9.0 if flavour % 2 else 4.0 / 9.0
-    while log_t > end:
-        log_t -= exponential(rng) * math.pi / (_ALPHA * charge2 * rapidities)
-        if log_t > end:
-            u = math.exp(-rapidities * uniform(rng))
-            v = math.exp(log_t - log_s) / u
-            if u + v < 1.0 and 2.0 * uniform(rng) < massless_emission(pair, u, v) * emission_factor(pair, u, v):
-                cos_phi, sin_phi = azimuth(rng)
-                return Photon(log_t, Branching(u, v, cos_phi, sin_phi, SHARED))
+def next_photon_trial(log_t: float, log_range: float, rng: State) -> float:
+    """Return the ln p_T^2 of a pair's next trial. `log_range` is ln of the system's squared mass over the cutoff's."""
+    return log_t - exponential(rng) * math.pi / (ALPHA_0 * _UP_CHARGE2 * log_range)
+
+
+@jitable
+def try_photon(radiator: Radiator, log_t: float, log_range: float, rng: State) -> Photon:
+    u, pair = exp(-log_range * uniform(rng)), radiator.pair
+    v, charge2 = exp(log_t - radiator.log_s) / u, _DOWN_CHARGE2 if radiator.flavour % 2 else _UP_CHARGE2
+    level = 2.0 * _UP_CHARGE2 * uniform(rng)
+    if u + v < 1.0 and level < charge2 * massless_emission(pair, u, v) * emission_factor(pair, u, v):
+        cos_phi, sin_phi = azimuth(rng)
+        return Photon(log_t, Branching(u, v, cos_phi, sin_phi, SHARED))
     return no_photon()

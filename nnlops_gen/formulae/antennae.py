@@ -6,47 +6,31 @@ it turns soft itself.
 """
 
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.formulae.qcd import CA
-
-
-@jitable
-def quark_antiquark(u: float, v: float) -> float:
-    """Return a for q qbar -> q g qbar: the matrix element of a vector decay, plus 1."""
-    return (2.0 * (1.0 - u - v) + u * u + v * v) / (u * v) + 1.0
 
 
 @jitable
 def _quark_gluon_term(x: float, y: float) -> float:
     t, x_bar, y_bar = max(0.0, 1.0 - x - y), 1.0 - x, 1.0 - y
-    return (1.0 + y_bar * y_bar + x_bar * (t * t + x_bar * x_bar)) / (2.0 * x * y)
-
-
-@jitable
-def quark_gluon(u: float, v: float) -> float:
-    """Return a for q g -> q g g, where I is the quark."""
-    return _quark_gluon_term(u, v) + _quark_gluon_term(1.0 - u, v)
+    return 0.5 * (1.0 + y_bar * y_bar + x_bar * (t * t + x_bar * x_bar))
 
 
 @jitable
 def _gluon_gluon_term(x: float, y: float) -> float:
     t, x_bar, y_bar = max(0.0, 1.0 - x - y), 1.0 - x, 1.0 - y
-    return (1.0 + t * t * t + x_bar * x_bar * x_bar + y_bar * y_bar * y_bar) / (2.0 * x * y)
+    return 0.5 * (1.0 + t * t * t + x_bar * x_bar * x_bar + y_bar * y_bar * y_bar)
 
 
 @jitable
-def gluon_gluon(u: float, v: float) -> float:
-    """Return a for g g -> g g g."""
-    return _gluon_gluon_term(u, v) + _gluon_gluon_term(1.0 - u, v) + _gluon_gluon_term(u, 1.0 - v)
-
-
-@jitable
-def emission(u: float, v: float, gluon_I: bool, gluon_K: bool) -> float:
-    """Return C a for the emission of a gluon j from any two parents, at leading colour: C = C_A."""
+def emission_weight(u: float, v: float, gluon_I: bool, gluon_K: bool) -> float:
+    """Return u v a for the emission of a gluon j from any two parents. Each of its terms is a polynomial over x y."""
+    over_both = 1.0 / ((1.0 - u) * (1.0 - v))
+    soft_K, soft_I = u * (1.0 - v) * over_both, v * (1.0 - u) * over_both  # u / (1 - u) and v / (1 - v)
     if gluon_I and gluon_K:
-        return CA * gluon_gluon(u, v)
-    if gluon_I:
-        u, v = v, u
-    return CA * (quark_gluon(u, v) if gluon_I or gluon_K else quark_antiquark(u, v))
+        return _gluon_gluon_term(u, v) + soft_K * _gluon_gluon_term(1.0 - u, v) + soft_I * _gluon_gluon_term(u, 1.0 - v)
+    if gluon_I or gluon_K:
+        x, y, soft_gluon = (v, u, soft_I) if gluon_I else (u, v, soft_K)  # x is the invariant with the quark
+        return _quark_gluon_term(x, y) + soft_gluon * _quark_gluon_term(1.0 - x, y)
+    return 2.0 * (1.0 - u - v) + u * u + v * v + u * v  # a is the matrix element of a vector decay, plus 1
 
 
 @jitable
@@ -57,7 +41,7 @@ def eikonal(s_ab: float, s_aj: float, s_bj: float, m2_a: float, m2_b: float) -> 
 
 
 @jitable
-def splitting(u: float, v: float) -> float:
-    """Return C a for g K -> q qbar k, for one flavour and one of the gluon's two antennae. C = 2 T_R = 1."""
+def splitting_weight(u: float, v: float) -> float:
+    """Return u C a for g K -> q qbar k, for one flavour and one of the gluon's two antennae. C = 2 T_R = 1."""
     w = 1.0 - u - v
-    return (v * v + w * w) / u
+    return v * v + w * w

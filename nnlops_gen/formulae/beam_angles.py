@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from nnlops_gen.compiled.elementary import log
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.currents import SpinDensity
 from nnlops_gen.formulae.qcd import CF
@@ -82,7 +83,7 @@ def of_density(density: SpinDensity, asymmetry: float) -> Quadratic:
 def magnetic_form_factor(r: float, a: float) -> float:
     """Return the real part of a quark's one-loop F_2, for the coupling a = alpha_s / (2 pi)."""
     beta = math.sqrt(1.0 - 4.0 * r)
-    return -2.0 * a * CF * r * math.log((1.0 + beta) ** 2 / (4.0 * r)) / beta
+    return -2.0 * a * CF * r * log((1.0 + beta) ** 2 / (4.0 * r)) / beta
 
 
 @jitable

@@ -6,10 +6,23 @@ The sectors are those of eq. (31) of arXiv:2108.07133, but for the quarks of a g
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.maps import I_TAKES, K_TAKES, SPLITTING, Branching, branch, cluster
 from nnlops_gen.formulae.sectors import matched_pair_resolution, pt2
-from nnlops_gen.formulae.states import FOUR_GLUONS, GGG, GQQ, IDENTICAL_PAIRS, QGQ, TWO_GLUONS, TWO_PAIRS, Four, Three
+from nnlops_gen.formulae.states import (
+    FOUR_GLUONS,
+    GGG,
+    GQQ,
+    IDENTICAL_PAIRS,
+    QGQ,
+    TWO_GLUONS,
+    TWO_PAIRS,
+    Four,
+    Three,
+    pick,
+)
 from nnlops_gen.formulae.vectors import Momentum, invariant
 
 MAX_CHANNELS = 12
@@ -35,19 +48,21 @@ def channel_count(state: int) -> int:
     return len(_RING) if state == GGG else len(_CHAIN)
 
 
+def _channel(state: int, index: int) -> tuple[int, int, int]:
+    """The taker is the parent that stands for a Born parton: the quark of a quark Born, but the gluon of g q qbar."""
+    if state == GGG:
+        return *_RING[index], SPLITTING if index >= 6 else (K_TAKES if index >= 3 else I_TAKES)
+    return *_CHAIN[index % len(_CHAIN)], SPLITTING if index >= 2 else (K_TAKES if state == GQQ else I_TAKES)
+
+
+_CHANNELS = np.array([[_channel(state, index) for index in range(MAX_CHANNELS)] for state in (QGQ, GGG, GQQ)])
+
+
 @jitable
 def channel_of(state: int, index: int) -> Channel:
-    """Return one of a state's channels. The emissions come first.
-
-    The taker is the parent that stands for a Born parton: the quark of a quark Born, but the gluon of g q qbar.
-    """
-    if state == GGG:
-        parent, partner = _RING[index]
-        recoil = SPLITTING if index >= 6 else (K_TAKES if index >= 3 else I_TAKES)
-    else:
-        parent, partner = _CHAIN[index]
-        recoil = SPLITTING if index >= 2 else (K_TAKES if state == GQQ else I_TAKES)
-    return Channel(parent, partner, recoil == SPLITTING, recoil)
+    """Return one of a state's channels. The emissions come first."""
+    row = _CHANNELS[state, index]
+    return Channel(row[0], row[1], row[2] == SPLITTING, row[2])
 
 
 @jitable
@@ -74,7 +89,8 @@ def four_parton_kind(state: int, channel: Channel, same_flavour: bool) -> int:
 @jitable
 def four_momenta(state: int, p: Three, channel: Channel, point: Branching) -> tuple[Four, int]:
     """Return the partons after a 3 -> 4 branching, and the position of j among them."""
-    return in_colour_order(state, channel, branch(p[channel.parent], p[channel.partner], point), p[spectator(channel)])
+    daughters = branch(pick(p, channel.parent), pick(p, channel.partner), point)
+    return in_colour_order(state, channel, daughters, pick(p, spectator(channel)))
 
 
 @jitable

@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.elementary import log, log1p
+from nnlops_gen.compiled.jit import jitable, unrolled
 from nnlops_gen.formulae.qcd import PI2, ByColour
 
 # B_2n / (2n + 1)! for n = 8, ..., 1.
@@ -35,7 +36,7 @@ class Logs(NamedTuple):
     dilog: float
 
 
-@jitable
+@unrolled
 def dilog_series(z: float) -> float:
     """Return Li2(1 - exp(-z)), to double precision for z up to ln 2."""
     series = 0.0
@@ -47,11 +48,13 @@ def dilog_series(z: float) -> float:
 @jitable
 def logs(x: float, complement: float) -> Logs:
     """Return the functions of x. Its complement 1 - x is given apart, to keep its digits."""
-    if x > 0.5:
-        log = math.log1p(-complement)
-        return Logs(x, log, dilog_series(-log))
-    log, log_complement = math.log(x), math.log1p(-x)
-    return Logs(x, log, PI2 / 6.0 - log * log_complement - dilog_series(-log_complement))
+    near_one = x > 0.5
+    log_larger = log1p(-complement if near_one else -x)  # of the larger of x and its complement
+    series = dilog_series(-log_larger)
+    if near_one:
+        return Logs(x, log_larger, series)
+    log_x = log(x)
+    return Logs(x, log_x, PI2 / 6.0 - log_x * log_larger - series)
 
 
 @jitable

@@ -30,7 +30,7 @@ class QuarkPair(NamedTuple):
 
 @jitable
 def in_units_of(heavy: HeavyQuarks, s: float) -> HeavyQuarks:
-    return HeavyQuarks(heavy.massive, heavy.charm2 / s, heavy.bottom2 / s)
+    return HeavyQuarks(heavy.massive, heavy.charm2 * (1.0 / s), heavy.bottom2 * (1.0 / s))
 
 
 @jitable

@@ -18,9 +18,9 @@ def add_positively(leading: float, correction: float) -> float:
 
     The two differ only at the next order, and the second is never negative.
     """
-    if correction >= 0.0:
-        return leading + correction
-    return leading * leading / (leading - correction)
+    raised = leading + abs(correction)
+    lowered = leading * leading / raised if raised != 0.0 else 0.0
+    return raised if correction >= 0.0 else lowered
 
 
 def positive_factor(corrections: Array) -> Array:

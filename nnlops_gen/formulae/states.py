@@ -8,7 +8,7 @@ Densities are normalised to the Born rate. With W3 and W4 a process's matrix ele
 where u, v belong to the first branching, u', v', phi to the second, and m is the state's `multiplicity`.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.maps import SHARED, SPLITTING, Branching, branch
@@ -24,6 +24,7 @@ STATE_COLOUR = (ByColour(0.5, -0.5, 0.0), ByColour(1.0, 0.0, 0.0), ByColour(0.0,
 # Four-parton states: q g g qbar; g g g g; q Qbar Q qbar, with unequal or equal flavours.
 TWO_GLUONS, FOUR_GLUONS, TWO_PAIRS, IDENTICAL_PAIRS = range(4)
 
+Entry = TypeVar("Entry")
 Three = tuple[Momentum, Momentum, Momentum]
 Four = tuple[Momentum, Momentum, Momentum, Momentum]
 
@@ -59,6 +60,13 @@ def two_gluon_amplitudes(factor: float, m: tuple[complex, ...], n: tuple[complex
     """Return the share of the ordering m, from both orderings' amplitudes for gluon helicities ++, --, +- and -+."""
     abelian = _helicity_sum((m[0] + n[0], m[1] + n[1], m[2] + n[3], m[3] + n[2]))
     return two_gluon_share(factor, _helicity_sum(m), _helicity_sum(n), abelian)
+
+
+@jitable
+def pick(three: tuple[Entry, Entry, Entry], position: int) -> Entry:
+    """Return `three[position]` in a way that vector instructions can."""
+    first, second, third = three
+    return first if position == 0 else (second if position == 1 else third)
 
 
 @jitable

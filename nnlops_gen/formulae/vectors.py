@@ -40,6 +40,13 @@ def massive_invariant(p: Momentum, q: Momentum, masses2: float) -> float:
 
 
 @jitable
+def quick_invariant(p: Momentum, q: Momentum, masses2: float) -> float:
+    """Return `massive_invariant` to twelve digits. The slower form is needed only within a hundredth of a radian."""
+    product = dot(p, q)
+    return 2.0 * product if product > 1e-4 * p.e * q.e else massive_invariant(p, q, masses2)
+
+
+@jitable
 def boost(p: Momentum, frame: Momentum, mass: float) -> Momentum:
     """Return p, given in the rest frame of a particle of this mass, where that particle has the momentum `frame`."""
     energy = (p.e * frame.e + p.px * frame.px + p.py * frame.py + p.pz * frame.pz) / mass

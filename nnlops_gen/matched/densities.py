@@ -7,6 +7,7 @@ sampled in ln t, with t = p_T^2, and in a variable xi between 0 and 1.
 import math
 from typing import NamedTuple
 
+from nnlops_gen.compiled.elementary import exp, log, on_circle
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.histories import Channel, copies, four_momenta, four_parton_kind, in_second_sector, spectator
 from nnlops_gen.formulae.maps import Branching
@@ -21,6 +22,7 @@ from nnlops_gen.formulae.states import (
     Three,
     largest_u,
     multiplicity,
+    pick,
     three_invariants,
     three_momenta,
 )
@@ -56,6 +58,13 @@ class Trial(NamedTuple):
     same_flavour: bool  # whether a new quark pair has the flavour of the old one
 
 
+class DirectPoint(NamedTuple):
+    log_t3: float
+    cos_phi: float
+    sin_phi: float
+    jacobian: float  # of ln t3 and phi / (2 pi)
+
+
 class Child(NamedTuple):
     """The four-parton state that a trial makes."""
 
@@ -70,10 +79,10 @@ def antenna_point(log_y: float, xi: float, splitting: bool) -> AntennaPoint:
 
     Splittings are flat in sqrt(v): within their sector, a soft quark's density can grow as 1 / sqrt(v).
     """
-    y = math.exp(log_y)
+    y = exp(log_y)
     if splitting:
         return AntennaPoint(y / (xi * xi), xi * xi, 2.0 * y / xi)
-    u = math.exp(xi * log_y)
+    u = exp(xi * log_y)
     return AntennaPoint(u, y / u, -y * log_y)
 
 
@@ -106,16 +115,26 @@ def antenna_masses(s: Invariants) -> tuple[float, float, float]:
 
 
 @jitable
+def log_antenna_masses(s: Invariants) -> tuple[float, float, float]:
+    return log(s.s12), log(s.s02), log(s.s01)
+
+
+@jitable
 def make_parent(process: int, state: int, u: float, v: float) -> Parent:
     s = three_invariants(state, u, v)
-    log_masses = math.log(s.s12), math.log(s.s02), math.log(s.s01)
     tree = three_partons(process, state, s)
-    return Parent(process, state, three_momenta(state, u, v), tree, antenna_masses(s), log_masses)
+    return Parent(process, state, three_momenta(state, u, v), tree, antenna_masses(s), log_antenna_masses(s))
 
 
 @jitable
 def second_point(parent: Parent, trial: Trial) -> AntennaPoint:
-    return antenna_point(trial.log_t - parent.log_masses[spectator(trial.channel)], trial.xi, trial.channel.splitting)
+    log_y = trial.log_t - log(pick(parent.masses, spectator(trial.channel)))
+    return antenna_point(log_y, trial.xi, trial.channel.splitting)
+
+
+@jitable
+def branching_of(trial: Trial, point: AntennaPoint) -> Branching:
+    return Branching(point.u, point.v, trial.cos_phi, trial.sin_phi, trial.channel.recoil)
 
 
 @jitable
@@ -125,11 +144,10 @@ def make_child(parent: Parent, trial: Trial, point: AntennaPoint) -> Child:
     kind = four_parton_kind(parent.state, channel, trial.same_flavour)
     if point.u + point.v >= 1.0:
         return Child(kind, (p[0], p[1], p[2], p[2]), 0.0)
-    branching = Branching(point.u, point.v, trial.cos_phi, trial.sin_phi, channel.recoil)
-    four, position = four_momenta(parent.state, p, channel, branching)
+    four, position = four_momenta(parent.state, p, channel, branching_of(trial, point))
     if not in_second_sector(parent.state, channel, kind, four, position):
         return Child(kind, four, 0.0)
-    phase_space = copies(parent.state, channel) * parent.masses[spectator(channel)] * point.jacobian
+    phase_space = copies(parent.state, channel) * pick(parent.masses, spectator(channel)) * point.jacobian
     return Child(kind, four, phase_space / parent.tree)
 
 
@@ -172,4 +190,23 @@ def unordered_scale(log_t4: float, x: float) -> tuple[float, float]:
 
     The density is flat in t3 / t4, up to a logarithm that t3 = x^2 t4 removes.
     """
-    return log_t4 + 2.0 * math.log(x), 2.0 / x
+    return log_t4 + 2.0 * log(x), 2.0 / x
+
+
+@jitable
+def _crowded(r: float, slope: float) -> tuple[float, float]:
+    """Return a map of (-1, 1) onto itself that has this slope at 0, and its derivative."""
+    return r * (slope + (1.0 - slope) * r * r), slope + 3.0 * (1.0 - slope) * r * r
+
+
+@jitable
+def direct_point(state: int, channel: Channel, log_t4: float, x: float, y: float) -> DirectPoint:
+    """Return the ln t3 and the azimuth of a direct 2 -> 4 trial, for flat x in (0, 1) and y in (-1, 1).
+
+    Such an emission is in its sector only next to the first gluon: at a like scale, and on that gluon's side of the
+    antenna. Crowding the trials there spares two thirds of them. The slopes change no distribution.
+    """
+    crowds = (state != GQQ) & (not channel.splitting)
+    (below, d_below), (angle, d_angle) = _crowded(1.0 - x, 0.4 if crowds else 1.0), _crowded(y, 0.5 if crowds else 1.0)
+    (log_t3, jacobian), (cos_phi, sin_phi) = unordered_scale(log_t4, 1.0 - below), on_circle(0.5 * angle)
+    return DirectPoint(log_t3, cos_phi if spectator(channel) == 1 else -cos_phi, sin_phi, jacobian * d_below * d_angle)

@@ -1,76 +1,70 @@
-"""One pass through the matched shower, from the Born point to at most four partons: eq. (26) of arXiv:2108.07133.
+"""The start and the end of the searches of the matched shower, eq. (26) of arXiv:2108.07133.
 
-The quarks' next photon competes with each branching. If it is the harder, it ends the matched shower.
+A search runs down to the next trial of a photon. If that photon is accepted, it ends the matched shower.
 """
 
-import math
-from typing import NamedTuple
-
+from nnlops_gen.compiled import rng
+from nnlops_gen.compiled.elementary import log
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.evolution.couplings import TWO_TO_THREE
-from nnlops_gen.evolution.photons import NEVER, Photon, next_photon, no_photon
-from nnlops_gen.formulae.masses import QuarkPair
+from nnlops_gen.compiled.lockstep import DONE
+from nnlops_gen.compiled.rng import Stream
+from nnlops_gen.evolution.photons import NEVER, Photon, Radiator, next_photon_trial, no_photon, try_photon
+from nnlops_gen.formulae.masses import QuarkPair, in_units_of, mass2
 from nnlops_gen.formulae.states import GGG, GQQ
-from nnlops_gen.matched.densities import Parent, make_parent
-from nnlops_gen.matched.first_branching import FirstBranching, first_branching
-from nnlops_gen.matched.model import Singlet
-from nnlops_gen.matched.search import FourPartons, Search, between
-from nnlops_gen.matched.second_branching import second_branching
-
-
-class History(NamedTuple):
-    partons: int
-    first: FirstBranching
-    parent: Parent  # has no meaning for two partons
-    last: FourPartons
-    photon: Photon
+from nnlops_gen.matched.grid import FIRST_STEP
+from nnlops_gen.matched.model import BEGUN, Matching
+from nnlops_gen.matched.second_branching import start_second
+from nnlops_gen.matched.state import COMPLETE, FIRST, Decay, after_last_branching, couplings_of, singlet_of
 
 
 @jitable
-def through_three_partons(history: History) -> bool:
-    """Say whether the first branching was a 2 -> 3 one."""
-    return history.partons > 2 and history.first.vertex.kind == TWO_TO_THREE
+def _search_from(decay: Decay, matching: Matching, log_t: float) -> None:
+    search, log_cutoff = decay.search, couplings_of(decay, matching).log_cutoff
+    search.vertex.log_t, search.end = log_t, log_cutoff
+    if matching.model.photons and log_t > log_cutoff:
+        search.end = max(next_photon_trial(log_t, -log_cutoff, search.random), log_cutoff)
 
 
 @jitable
-def final_scale(history: History, log_cutoff: float) -> float:
-    """Return the ln t at which the matched shower ended."""
-    return max(history.last.log_t, history.photon.log_t, log_cutoff)
+def begin(decay: Decay, matching: Matching) -> int:
+    """Take up the next system that nobody has begun."""
+    model, given, search = matching.model, matching.given, decay.search
+    decay.system = system = matching.counts[BEGUN]
+    if system == len(given.events):
+        return DONE
+    matching.counts[BEGUN] += 1
+    mass, decay.quark, decay.antiquark = given.masses[system], given.flavours[system, 0], given.flavours[system, 1]
+    heavy, decay.log_s = in_units_of(model.heavy, mass * mass), 2.0 * log(mass)
+    decay.cell = min(max(int((decay.log_s - model.first.lowest_log_s) / FIRST_STEP), 0), len(model.first.rates) - 1)
+    decay.charm2, decay.bottom2, decay.vector_share = heavy.charm2, heavy.bottom2, given.vector_share[system]
+    decay.quark2, decay.antiquark2 = mass2(heavy, decay.quark), mass2(heavy, decay.antiquark)
+    decay.partons, decay.first.vertex.log_t, decay.last.log_t, decay.photon.log_t = 2, NEVER, NEVER, NEVER
+    rng.start(search.random, given.seed, given.events[system], given.first_stream + Stream.MATCHED.value)
+    search.step, search.rate, search.probing = FIRST, 1.0, False
+    _search_from(decay, matching, given.log_start)
+    return FIRST
 
 
 @jitable
-def _born_is_neutral_pair(system: Singlet) -> bool:
-    return system.flavours[0] == -system.flavours[1]
+def _photon(decay: Decay, matching: Matching, log_range: float) -> Photon:
+    """Try a photon at the search's end, off the quark pair if there is a neutral one."""
+    first, neutral, pair = decay.first, decay.quark == -decay.antiquark, singlet_of(decay, matching).pair
+    radiator = Radiator(decay.quark, pair, 0.0)
+    if decay.partons == 3:
+        s, neutral = first.s02 + 2.0 * first.quark2, first.state != GGG and (first.state == GQQ or neutral)
+        pair = QuarkPair(first.quark2 / s, first.quark2 / s, 1.0, pair.scalar and first.state != GQQ)
+        radiator = Radiator(first.flavour, pair, log(s))
+    return try_photon(radiator, decay.search.end, log_range, decay.search.random) if neutral else no_photon()
 
 
 @jitable
-def _photon_of_born(system: Singlet, search: Search) -> Photon:
-    if not (system.model.photons and _born_is_neutral_pair(system)):
-        return no_photon()
-    return next_photon(system.flavours[0], system.pair, 0.0, (search.start, search.end), search.rng)
-
-
-@jitable
-def _photon_of_three(system: Singlet, first: FirstBranching, search: Search) -> Photon:
-    if not (system.model.photons and first.state != GGG and (first.state == GQQ or _born_is_neutral_pair(system))):
-        return no_photon()
-    quark2 = first.massive.masses2[0]
-    s = first.massive.s.s02 + 2.0 * quark2
-    pair = QuarkPair(quark2 / s, quark2 / s, 1.0, system.pair.scalar and first.state != GQQ)
-    return next_photon(first.flavour, pair, math.log(s), (first.vertex.log_t, search.end), search.rng)
-
-
-@jitable
-def evolve(system: Singlet, search: Search) -> History:
-    process, photon = system.model.process, _photon_of_born(system, search)
-    first = first_branching(system, between(search, search.start, max(photon.log_t, search.end)))
-    if first.vertex.log_t == NEVER:
-        return History(2, first, make_parent(process, first.state, 0.25, 0.25), first.direct, photon)
-    parent = make_parent(process, first.state, first.u, first.v)
-    if first.direct.log_t != NEVER:
-        return History(4, first, parent, first.direct, no_photon())
-    photon = _photon_of_three(system, first, search)
-    last = second_branching(system, first, parent, between(search, first.vertex.log_t, max(photon.log_t, search.end)))
-    if last.log_t == NEVER:
-        return History(3, first, parent, last, photon)
-    return History(4, first, parent, last, no_photon())
+def pause(decay: Decay, matching: Matching) -> int:
+    """A search has come to its end with no branching: at the cutoff, or at a photon's trial."""
+    log_cutoff, kept = couplings_of(decay, matching).log_cutoff, decay.photon
+    if decay.search.end > log_cutoff:
+        photon = _photon(decay, matching, -log_cutoff)
+        if photon.log_t == NEVER:
+            _search_from(decay, matching, decay.search.end)
+            return FIRST if decay.partons == 2 else start_second(decay)
+        kept.log_t, (kept.u, kept.v, kept.cos_phi, kept.sin_phi, _) = photon
+    return COMPLETE if decay.partons == 2 else after_last_branching(decay)

@@ -7,6 +7,7 @@ import numpy as np
 
 from nnlops_gen.arrays import Array
 from nnlops_gen.compiled.jit import kernel
+from nnlops_gen.compiled.scanning import BLOCK
 from nnlops_gen.evolution.couplings import COMPENSATION, NOMINAL, PAIRS, TWO_TO_FOUR, TWO_TO_THREE, log_scales
 from nnlops_gen.evolution.settings import Settings
 from nnlops_gen.formulae.histories import channel_count, channel_of
@@ -81,4 +82,8 @@ def first_bounds(process: ProcessDefinition, settings: Settings) -> FirstBounds:
             pairs = FLAVOURS * largest(PAIRS) if channel_of(state, index).splitting else 1.0
             peaks = _unordered_peaks(load_tables(process.name).unordered[state, index], bottoms)
             rates[state, index] = flavours * pairs * largest(TWO_TO_FOUR) * peaks
-    return FirstBounds(np.array(list(rates)), np.cumsum(np.dstack([0.0 * a, *rates.values()]), axis=-1), lowest)
+    sums = np.cumsum(np.dstack([0.0 * a, *rates.values()]), axis=-1)
+    integrals = np.pad(
+        FIRST_STEP * np.cumsum(sums[..., -1], axis=1), ((0, 0), (1, BLOCK)), constant_values=(0.0, np.inf)
+    )
+    return FirstBounds(np.array(list(rates)), sums, integrals, lowest)

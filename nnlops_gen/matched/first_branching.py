@@ -4,154 +4,223 @@
 2 -> 4    a(t4)^2 RR/B, in its sector and for t4 > t3         eqs. (20) and (33)
 """
 
-import math
 from typing import NamedTuple
 
+import numpy as np
+
+from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.rng import azimuth, exponential, uniform
-from nnlops_gen.evolution.couplings import (
-    ACTIVE_FLAVOURS,
-    NOMINAL,
-    TWO_TO_FOUR,
-    TWO_TO_THREE,
-    Vertex,
-    coupling,
-    look_up,
-)
-from nnlops_gen.evolution.photons import NEVER
-from nnlops_gen.formulae.histories import channel_of, spectator
+from nnlops_gen.compiled.lockstep import InVectors
+from nnlops_gen.compiled.scanning import BLOCK, count_in_block
+from nnlops_gen.evolution.couplings import ACTIVE_FLAVOURS, NOMINAL, TWO_TO_FOUR, TWO_TO_THREE, coupling, look_up
+from nnlops_gen.formulae.histories import Channel, channel_of
 from nnlops_gen.formulae.qcd import FLAVOURS
 from nnlops_gen.formulae.series import colour_sum
-from nnlops_gen.formulae.states import GQQ, Invariants, three_invariants
+from nnlops_gen.formulae.states import GQQ, three_invariants
+from nnlops_gen.formulae.tables import bisect
 from nnlops_gen.matched.densities import (
     AntennaPoint,
     Trial,
-    antenna_masses,
+    branching_of,
+    direct_point,
     first_density,
     first_point,
+    log_antenna_masses,
     make_child,
     make_parent,
-    second_density,
     second_point,
-    unordered_scale,
 )
-from nnlops_gen.matched.grid import FIRST_STEP, LOG_T_MAX, SMALLEST_W, interpolate
-from nnlops_gen.matched.model import CHANNEL, NO_CHANNEL, STATE, Singlet
-from nnlops_gen.matched.quark_masses import MassiveParent, massive_parent, second_factor
-from nnlops_gen.matched.search import FROZEN, FourPartons, Search, accepted, draw_flavour, no_four_partons, outcome_of
+from nnlops_gen.matched.four_partons import Proposal, flavour_at, no_proposal, proposal_of, propose
+from nnlops_gen.matched.grid import FIRST_STEP, LOG_T_MAX, SMALLEST_W, Stencil, interpolate_at, stencils
+from nnlops_gen.matched.history import MassiveParent, Singlet
+from nnlops_gen.matched.model import CHANNEL, FROZEN, NO_CHANNEL, STATE, VIOLATED, Matching
+from nnlops_gen.matched.quark_masses import massive_parent, second_factor
+from nnlops_gen.matched.second_branching import start_second
+from nnlops_gen.matched.state import (
+    FIRST,
+    PAUSE,
+    REWEIGHT,
+    TRY_DIRECT,
+    TRY_THREE,
+    Decay,
+    channel_in,
+    couplings_of,
+    set_channel,
+    set_parent,
+    singlet_of,
+    vertex_of,
+)
 
 
-class FirstBranching(NamedTuple):
-    vertex: Vertex  # at the scale NEVER, if there was none
-    state: int
-    u: float
-    v: float
-    flavour: int  # of the state's quark
-    massive: MassiveParent
-    direct: FourPartons  # the outcome of a 2 -> 4 branching
+class _Candidate(NamedTuple):
+    """A trial of one competitor."""
 
-
-class Candidate(NamedTuple):
-    """A trial of one competitor, and the bound that it was drawn from."""
-
+    system: Singlet
     log_t: float
-    state: int
-    channel: int
-    flavour: int
-    bound: float  # for one flavour of the state
+    flavour: int  # of the state's quark
+    channel: Channel  # of a direct branching
+    bound: float  # for one flavour; over the coupling, for a direct branching
+    random: rng.Words
+
+
+class _ThreePartons(NamedTuple):
+    point: AntennaPoint
+    massive: MassiveParent
+    density: float  # without the coupling
+    nodes: tuple[Stencil, Stencil]  # of the NLO correction
+    log_masses: tuple[float, float, float]
+    level: float
+    random: rng.Words
+
+
+class _Direct(NamedTuple):
+    point: AntennaPoint  # of the three partons on the way
+    massive: MassiveParent
+    proposal: Proposal
+    random: rng.Words
 
 
 @jitable
-def _rejected() -> FirstBranching:
-    massive = MassiveParent(0.0, (0.0, 0.0, 0.0), Invariants(0.0, 0.0, 1.0))
-    return FirstBranching(Vertex(TWO_TO_THREE, NEVER, False, 0.0), 0, 0.0, 0.0, 0, massive, no_four_partons())
+def _next_scale(decay: Decay, matching: Matching) -> tuple[int, float]:
+    """Return the step and the ln t of the next trial. Past the last step, ln t is below any cutoff."""
+    search, bounds = decay.search, matching.model.first
+    rates, integrals, depth = bounds.rates[decay.cell], bounds.integrals[decay.cell], LOG_T_MAX - search.vertex.log_t
+    step = min(int(depth / FIRST_STEP), len(rates) - 1)
+    integral = (
+        integrals[step] + rates[step, -1] * (depth - step * FIRST_STEP) + rng.exponential(search.random) / search.rate
+    )
+    passed = BLOCK
+    while passed == BLOCK:
+        passed = count_in_block(integrals, step + 1, integral)
+        step = step + passed
+    if step == len(rates):
+        return step, -np.inf
+    return step, LOG_T_MAX - step * FIRST_STEP - (integral - integrals[step]) / rates[step, -1]
 
 
 @jitable
-def _nlo_correction(system: Singlet, candidate: Candidate, point: AntennaPoint, search: Search) -> float:
+def draw_first(decay: Decay, matching: Matching) -> int:
+    """Draw the scale and the competitor of the next trial."""
+    search, first, bounds = decay.search, decay.first, matching.model.first
+    step, search.vertex.log_t = _next_scale(decay, matching)
+    if not search.vertex.log_t > search.end:
+        return REWEIGHT if search.probing else PAUSE
+    rates = bounds.rates[decay.cell, step]
+    index = bisect(rates, len(rates) - 1, rng.uniform(search.random) * rates[-1])
+    first.state, channel = bounds.competitors[index, STATE], bounds.competitors[index, CHANNEL]
+    first.flavour, search.bound = decay.quark, rates[index + 1] - rates[index]
+    if first.state == GQQ:
+        first.flavour, search.bound = flavour_at(rng.uniform(search.random)), search.bound / FLAVOURS
+    set_channel(decay, channel_of(first.state, max(channel, 0)))
+    return first.state + (TRY_THREE if channel == NO_CHANNEL else TRY_DIRECT)
+
+
+@jitable
+def _fetch_three(decay: Decay, matching: Matching) -> _Candidate:
+    search, flavour = decay.search, decay.first.flavour
+    random = rng.words_of(search.random)
+    return _Candidate(
+        singlet_of(decay, matching), search.vertex.log_t, flavour, channel_in(decay), search.bound, random
+    )
+
+
+@jitable
+def _draw_parent(
+    candidate: _Candidate, state: int, log_t: float, random: rng.Words
+) -> tuple[AntennaPoint, MassiveParent, rng.Words]:
+    random, xi = rng.advance(random)
+    point, dice = first_point(state, log_t, xi), (0.0, 0.0)
+    if state == GQQ:
+        random, dice = rng.advance_twice(random)
+    return point, massive_parent(candidate.system, state, candidate.flavour, point, dice), random
+
+
+@jitable
+def _three_partons(candidate: _Candidate, matching: Matching, process: int, state: int) -> _ThreePartons:
+    random, share = rng.advance(candidate.random)
+    point, massive, random = _draw_parent(candidate, state, candidate.log_t, random)
+    density, nodes, log_masses = first_density(process, state, point), stencils(state, 0.25, 0.25), (0.0, 0.0, 0.0)
+    if density > 0.0:
+        density, nodes = density * massive.factor, stencils(state, point.u, point.v)
+        log_masses = log_antenna_masses(three_invariants(state, point.u, point.v))
+    return _ThreePartons(point, massive, density, nodes, log_masses, share * candidate.bound, random)
+
+
+@jitable
+def _nlo_correction(decay: Decay, three: _ThreePartons, matching: Matching) -> float:
     """Return w, with the flavours that are active at the branching's scale."""
-    if not system.couplings.nnlo:
+    couplings, state = couplings_of(decay, matching), decay.first.state
+    if not couplings.nnlo:
         return 0.0
-    search.counts[FROZEN] += 1.0 - point.u - point.v < SMALLEST_W[candidate.state]
-    w = interpolate(system.model.nlo, candidate.state, point.u, point.v)
-    return colour_sum(w, look_up(system.couplings, candidate.log_t, NOMINAL, ACTIVE_FLAVOURS))
+    matching.counts[FROZEN] += 1.0 - three.point.u - three.point.v < SMALLEST_W[state]
+    w = interpolate_at(matching.model.nlo[state], three.nodes)
+    return colour_sum(w, look_up(couplings, decay.search.vertex.log_t, NOMINAL, ACTIVE_FLAVOURS))
 
 
 @jitable
-def _try_three_partons(system: Singlet, candidate: Candidate, search: Search) -> FirstBranching:
-    log_t, state = candidate.log_t, candidate.state
-    point = first_point(state, log_t, uniform(search.rng))
-    density = first_density(system.model.process, state, point)
-    if density == 0.0:
-        return _rejected()
-    massive = massive_parent(system, state, candidate.flavour, point, search.rng)
-    vertex = Vertex(TWO_TO_THREE, log_t, False, _nlo_correction(system, candidate, point, search))
-    if not accepted(density * massive.factor * coupling(system.couplings, vertex, NOMINAL), candidate.bound, search):
-        return _rejected()
-    return FirstBranching(vertex, state, point.u, point.v, candidate.flavour, massive, no_four_partons())
+def _judge_three(decay: Decay, three: _ThreePartons, matching: Matching) -> int:
+    search, first = decay.search, decay.first
+    rng.restore(search.random, three.random)
+    if not three.density > 0.0:
+        return FIRST
+    search.vertex.kind, search.vertex.pair, search.vertex.w = (
+        TWO_TO_THREE,
+        False,
+        _nlo_correction(decay, three, matching),
+    )
+    density = three.density * coupling(couplings_of(decay, matching), vertex_of(search.vertex), NOMINAL)
+    if density > search.bound:
+        matching.counts[VIOLATED] += 1
+    if not three.level < density:
+        return FIRST
+    if search.probing:
+        return REWEIGHT
+    set_parent(decay, three.point.u, three.point.v, three.massive)
+    first.log_masses[0], first.log_masses[1], first.log_masses[2] = three.log_masses
+    decay.partons, first.vertex = 3, search.vertex
+    return start_second(decay)
 
 
 @jitable
-def _try_four_partons(system: Singlet, candidate: Candidate, search: Search) -> FirstBranching:
-    log_t4, state, process, rng = candidate.log_t, candidate.state, system.model.process, search.rng
-    channel = channel_of(state, candidate.channel)
-    log_t3, jacobian = unordered_scale(log_t4, uniform(rng))
-    first = first_point(state, log_t3, uniform(rng))
-    if antenna_masses(three_invariants(state, first.u, first.v))[spectator(channel)] < 4.0 * math.exp(log_t4):
-        return _rejected()
-    three_partons = first_density(process, state, first)
+def _fetch_direct(decay: Decay, matching: Matching) -> _Candidate:
+    search = decay.search
+    search.vertex.kind, search.vertex.pair = TWO_TO_FOUR, decay.last.splitting
+    search.bound /= coupling(couplings_of(decay, matching), vertex_of(search.vertex), NOMINAL)
+    return _fetch_three(decay, matching)
+
+
+@jitable
+def _direct(candidate: _Candidate, matching: Matching, process: int, state: int) -> _Direct:
+    random, (x, xi) = rng.advance_twice(candidate.random)
+    random, (y, of_flavour) = rng.advance_twice(random)
+    random, share = rng.advance(random)
+    log_t3, cos_phi, sin_phi, jacobian = direct_point(state, candidate.channel, candidate.log_t, x, 2.0 * y - 1.0)
+    first, massive, random = _draw_parent(candidate, state, log_t3, random)
+    three_partons, channel, flavour = first_density(process, state, first), candidate.channel, flavour_at(of_flavour)
+    trial = Trial(channel, candidate.log_t, xi, cos_phi, sin_phi, flavour == candidate.flavour)
     if three_partons == 0.0:
-        return _rejected()
-    parent, flavour = make_parent(process, state, first.u, first.v), draw_flavour(rng)
-    cos_phi, sin_phi = azimuth(rng)
-    trial = Trial(channel, log_t4, uniform(rng), cos_phi, sin_phi, flavour == candidate.flavour)
+        return _Direct(first, massive, no_proposal(), random)
+    parent = make_parent(process, state, first.u, first.v)
     point = second_point(parent, trial)
     child = make_child(parent, trial, point)
     if child.measure == 0.0:
-        return _rejected()
-    massive, vertex = (
-        massive_parent(system, state, candidate.flavour, first, rng),
-        Vertex(TWO_TO_FOUR, log_t4, channel.splitting, 0.0),
-    )
-    masses = massive.factor * second_factor(system, massive, channel, point, flavour)
-    leading, subleading = second_density(parent, child)
-    density = coupling(system.couplings, vertex, NOMINAL) * masses * three_partons * jacobian * (leading + subleading)
-    if not accepted(density, candidate.bound / FLAVOURS if channel.splitting else candidate.bound, search):
-        return _rejected()
-    direct = outcome_of(trial, point, child, flavour)
-    return FirstBranching(vertex, state, first.u, first.v, candidate.flavour, massive, direct)
+        return _Direct(first, massive, no_proposal(), random)
+    masses = massive.factor * second_factor(candidate.system, massive, channel, point, flavour)
+    factor = masses * three_partons * jacobian * child.measure * (FLAVOURS if channel.splitting else 1)
+    limits = share * candidate.bound, candidate.bound
+    return _Direct(first, massive, proposal_of(flavour, branching_of(trial, point), child, factor, limits), random)
 
 
 @jitable
-def _draw_candidate(system: Singlet, step: int, log_t: float, search: Search) -> Candidate:
-    rates, competitors = system.first_rates, system.model.first.competitors
-    index, r = 0, uniform(search.rng) * rates[step, -1]
-    while r > rates[step, index + 1]:
-        index += 1
-    state, channel = competitors[index, STATE], competitors[index, CHANNEL]
-    bound = rates[step, index + 1] - rates[step, index]
-    if state == GQQ:
-        return Candidate(log_t, state, channel, draw_flavour(search.rng), bound / FLAVOURS)
-    return Candidate(log_t, state, channel, system.flavours[0], bound)
+def _commit_direct(decay: Decay, direct: _Direct, matching: Matching) -> int:
+    rng.restore(decay.search.random, direct.random)
+    set_parent(decay, direct.point.u, direct.point.v, direct.massive)
+    return propose(decay, direct.proposal)
 
 
-@jitable
-def first_branching(system: Singlet, search: Search) -> FirstBranching:
-    log_t, step = search.start, int((LOG_T_MAX - search.start) / FIRST_STEP)
-    exponent = exponential(search.rng) / search.rate
-    while log_t > search.end and step < len(system.first_rates):
-        rate, bottom = system.first_rates[step, -1], max(LOG_T_MAX - (step + 1) * FIRST_STEP, search.end)
-        if exponent >= rate * (log_t - bottom):
-            exponent -= rate * (log_t - bottom)
-            log_t, step = bottom, step + 1
-            continue
-        log_t -= exponent / rate
-        candidate = _draw_candidate(system, step, log_t, search)
-        if candidate.channel == NO_CHANNEL:
-            outcome = _try_three_partons(system, candidate, search)
-        else:
-            outcome = _try_four_partons(system, candidate, search)
-        if outcome.vertex.log_t != NEVER:
-            return outcome
-        exponent = exponential(search.rng) / search.rate
-    return _rejected()
+def three_parton_step(process: int, state: int) -> InVectors:
+    return InVectors(_fetch_three, _three_partons, _judge_three, (process, state))
+
+
+def direct_step(process: int, state: int) -> InVectors:
+    return InVectors(_fetch_direct, _direct, _commit_direct, (process, state))

@@ -3,7 +3,8 @@
 import math
 
 from nnlops_gen.arrays import Array
-from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.elementary import log
+from nnlops_gen.compiled.jit import jitable, unrolled
 from nnlops_gen.formulae.qcd import ByColour
 from nnlops_gen.formulae.states import GGG
 
@@ -53,9 +54,9 @@ def node_point(state: int, i: float, j: float) -> tuple[float, float]:
 def _position(state: int, ratio: float, last: int) -> float:
     """Undo `_log_ratio`."""
     if state == GGG:
-        return last * (1.0 - math.sqrt(abs(math.log(ratio) / _SMALLEST_LOG)))
-    sinh = math.log(ratio) / _KNEE
-    return _CENTRE + _KNEE / _STEP * math.log(sinh + math.sqrt(1.0 + sinh * sinh))  # quicker than asinh
+        return last * (1.0 - math.sqrt(abs(log(ratio) * (1.0 / _SMALLEST_LOG))))
+    sinh = log(ratio) * (1.0 / _KNEE)
+    return _CENTRE + _KNEE / _STEP * log(sinh + math.sqrt(1.0 + sinh * sinh))
 
 
 @jitable
@@ -64,7 +65,7 @@ def _stencil(state: int, ratio: float, last: int) -> Stencil:
     position = _position(state, ratio, last)
     node = min(max(int(position), 1), last - 2)
     x = position - node
-    outer, inner = x * (x - 1.0) / 6.0, 0.5 * (x + 1.0) * (x - 2.0)
+    outer, inner = x * (x - 1.0) * (1.0 / 6.0), 0.5 * (x + 1.0) * (x - 2.0)
     return node - 1, (outer * (2.0 - x), inner * (x - 1.0), -inner * x, outer * (x + 1.0))
 
 
@@ -77,15 +78,18 @@ def stencils(state: int, u: float, v: float) -> tuple[Stencil, Stencil]:
     return _stencil(state, row, _LAST_NODE[state][0]), _stencil(state, column, _LAST_NODE[state][1])
 
 
-@jitable
-def interpolate(nodes: Array, state: int, u: float, v: float) -> ByColour:
-    """Return the NLO correction from its nodes, of shape (states, NODES, NODES, colours)."""
-    (row, row_weights), (column, column_weights) = stencils(state, u, v)
+@unrolled
+def interpolate_at(nodes: Array, around: tuple[Stencil, Stencil]) -> ByColour:
+    """Return the NLO correction from one state's nodes, of shape (NODES, NODES, colours)."""
+    (row, row_weights), (column, column_weights) = around
     n = inverse_n = nf = 0.0
     for i in range(4):
         for j in range(4):
-            weight = row_weights[i] * column_weights[j]
-            n += weight * nodes[state, row + i, column + j, 0]
-            inverse_n += weight * nodes[state, row + i, column + j, 1]
-            nf += weight * nodes[state, row + i, column + j, 2]
+            weight, node = row_weights[i] * column_weights[j], nodes[row + i, column + j]
+            n, inverse_n, nf = n + weight * node[0], inverse_n + weight * node[1], nf + weight * node[2]
     return ByColour(n, inverse_n, nf)
+
+
+@jitable
+def interpolate(nodes: Array, state: int, u: float, v: float) -> ByColour:
+    return interpolate_at(nodes[state], stencils(state, u, v))

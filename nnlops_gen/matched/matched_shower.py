@@ -1,35 +1,75 @@
 """The matched shower as a stage of the generator: from systems to two, three or four partons."""
 
 from collections import Counter
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
-from nnlops_gen.compiled.rng import first_stream, new_state
+from nnlops_gen.compiled.lockstep import IN_FLIGHT, Step, machine
+from nnlops_gen.compiled.records import new_records
+from nnlops_gen.compiled.rng import first_stream
 from nnlops_gen.events import VIOLATIONS
 from nnlops_gen.evolution.couplings import THREE_TO_FOUR, TWO_TO_FOUR
+from nnlops_gen.evolution.ordering import in_order, room_for
 from nnlops_gen.evolution.probes import probe_rates
 from nnlops_gen.evolution.settings import Settings
 from nnlops_gen.formulae.masses import mass2
-from nnlops_gen.matched.event_loop import Beam, Inputs, Outputs, match_systems
+from nnlops_gen.formulae.states import FOUR_GLUONS, GGG, IDENTICAL_PAIRS, TWO_GLUONS, TWO_PAIRS
+from nnlops_gen.matched import evolution, finishing, first_branching, four_partons, second_branching, state, variations
 from nnlops_gen.matched.first_bounds import first_bounds
 from nnlops_gen.matched.grid import LOG_T_MAX
-from nnlops_gen.matched.model import Model
+from nnlops_gen.matched.model import FROZEN, VIOLATED, Inputs, Matching, Model, Outputs
 from nnlops_gen.matched.partons import MOST_PARTICLES
-from nnlops_gen.matched.search import FROZEN, VIOLATED
 from nnlops_gen.matched.tables import load_tables
-from nnlops_gen.matched.variations import Reweighting
 from nnlops_gen.processes.matrix_elements import EE_JJ
 from nnlops_gen.processes.registry import PROCESSES
-from nnlops_gen.systems import ELECTRON, Decays, Systems, empty_particles, used_rows
+from nnlops_gen.systems import ELECTRON, Decays, Systems
 
 _COUNTED = {VIOLATED: VIOLATIONS, FROZEN: "trials past the edge of the NLO table"}
+_KINDS = (TWO_GLUONS, TWO_PAIRS, IDENTICAL_PAIRS)
+
+
+def _search_steps(name: str) -> dict[int, Step]:
+    """Return steps 3 to 6 of arXiv:2108.07133 for a process."""
+    process = PROCESSES[name]
+    steps: dict[int, Step] = {
+        state.BEGIN: evolution.begin,
+        state.FIRST: first_branching.draw_first,
+        state.SECOND: second_branching.draw_second,
+        state.PAUSE: evolution.pause,
+    }
+    for three in process.states:
+        steps[state.TRY_THREE + three] = first_branching.three_parton_step(process.code, three)
+        steps[state.TRY_DIRECT + three] = first_branching.direct_step(process.code, three)
+        steps[state.TRY_ORDERED + three] = second_branching.ordered_step(process.code, three)
+    for kind in (*_KINDS, FOUR_GLUONS) if GGG in process.states else _KINDS:
+        steps[state.MATRIX_ELEMENT + kind] = four_partons.matrix_element_step(process.code, kind)
+    return steps
+
+
+@cache
+def _machine(name: str, to_electron: bool) -> Callable[[np.ndarray, Matching], None]:
+    """Only the steps that a process and its alignment need are compiled."""
+    steps = _search_steps(name)
+    steps |= {
+        state.LIGHT_PARTONS: finishing.LIGHT_PARTONS_STEP,
+        state.HEAVY_PARTONS: finishing.HEAVY_PARTONS_STEP,
+        state.COMPLETE: finishing.complete,
+        state.PLACE: finishing.place,
+        state.REWEIGHT: variations.reweight,
+    }
+    if to_electron:
+        steps |= {state.ORIENT: finishing.ORIENT_STEP, state.TRY_ELECTRON: finishing.TRY_ELECTRON_STEP}
+        steps |= {state.ORIENT_FOUR + kind: finishing.orient_four_step(kind) for kind in _KINDS}
+    return machine(steps)
 
 
 def build_model(name: str, settings: Settings) -> Model:
     process, tables = PROCESSES[name], load_tables(name)
     return Model(
-        process=process.code,
         scalar=process.code != EE_JJ,
+        loops=settings.order != "lo",
         couplings=settings.couplings,
         heavy=settings.heavy,
         photons=settings.photons,
@@ -38,6 +78,9 @@ def build_model(name: str, settings: Settings) -> Model:
         ordered=tables.ordered,
         ordered_peak=tables.ordered.max(axis=-1),
         over_eikonal=tables.over_eikonal,
+        # The square of the coupling bounds the change of a (1 + a w) too.
+        first_probes=probe_rates(settings.couplings, TWO_TO_FOUR),
+        second_probes=probe_rates(settings.couplings, THREE_TO_FOUR),
     )
 
 
@@ -45,34 +88,33 @@ class MatchedShower:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._models: dict[str, Model] = {}
-        # The square of the coupling bounds the change of a (1 + a w) too.
-        self._probe_rates = [probe_rates(settings.couplings, kind) for kind in (TWO_TO_FOUR, THREE_TO_FOUR)]
 
     def evolve(self, systems: Systems, attempt: int = 0, log_start: float = LOG_T_MAX) -> Decays:
         """Step 3 of the paper is the default start: the largest p_T^2 that a system's phase space has."""
+        _, (_, given, out, counts) = self.run(systems, attempt, log_start)
+        scales, first_scales = (given.masses * np.exp(0.5 * log_t) for log_t in (out.log_scales, out.first_log_scales))
+        counters = Counter({name: int(counts[index]) for index, name in _COUNTED.items() if counts[index]})
+        scales = np.maximum(scales, self._settings.cutoff)
+        return Decays(in_order(out.particles), out.ratios, scales, first_scales, out.partons, counters)
+
+    def run(self, systems: Systems, attempt: int = 0, log_start: float = LOG_T_MAX) -> tuple[np.ndarray, Matching]:
+        """Return the records, each of which took one system after another and holds its last, and what they made."""
         settings, count = self._settings, len(systems.events)
         if systems.process not in self._models:
             self._models[systems.process] = build_model(systems.process, settings)
-        given = self._inputs(systems, attempt, min(log_start, LOG_T_MAX))
-        beam = Beam(np.ascontiguousarray(systems.asymmetry, np.float64), settings.order != "lo")
-        ratios = np.ones((count, settings.couplings.values.shape[1] - 1))
         out = Outputs(
-            particles=empty_particles(count, MOST_PARTICLES * count),
-            scales=np.full(count, settings.cutoff),
-            first_scales=np.empty(count),
+            particles=room_for(count, MOST_PARTICLES * count),
+            ratios=np.ones((count, settings.couplings.values.shape[1] - 1)),
+            log_scales=np.empty(count),
+            first_log_scales=np.empty(count),
             partons=np.empty(count, np.int32),
-            counts=np.zeros(len(_COUNTED), np.int64),
         )
-        match_systems(
-            self._models[systems.process],
-            given,
-            beam if systems.alignment == ELECTRON else None,
-            Reweighting(ratios, *self._probe_rates) if ratios.shape[1] else None,
-            out,
-            new_state(),
-        )
-        counters = Counter({name: int(out.counts[index]) for index, name in _COUNTED.items() if out.counts[index]})
-        return Decays(used_rows(out.particles), ratios, out.scales, out.first_scales, out.partons, counters)
+        given, counts = self._inputs(systems, attempt, min(log_start, LOG_T_MAX)), np.zeros(FROZEN + 1, np.int64)
+        matching = Matching(self._models[systems.process], given, out, counts)
+        decays = new_records(state.DECAY, min(count, IN_FLIGHT))
+        decays["step"] = state.BEGIN
+        _machine(systems.process, systems.alignment == ELECTRON)(decays, matching)
+        return decays, matching
 
     def _inputs(self, systems: Systems, attempt: int, log_start: float) -> Inputs:
         """Return the systems as the kernel takes them, after the checks that keep it inside its tables."""
@@ -93,4 +135,5 @@ class MatchedShower:
             masses,
             np.ascontiguousarray(systems.flavours, np.int64),
             np.ascontiguousarray(systems.vector_share, np.float64),
+            np.ascontiguousarray(systems.asymmetry, np.float64),
         )

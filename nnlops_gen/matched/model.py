@@ -1,16 +1,15 @@
-"""All that the matched shower needs of a process and of the settings, as arrays for its kernels."""
+"""All that the matched shower needs of a process, of the settings and of a batch, as arrays for its kernel."""
 
-import math
 from typing import NamedTuple
 
-from nnlops_gen.arrays import Array, Integers
-from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.evolution.couplings import Couplings, at_unit_mass
-from nnlops_gen.formulae.masses import HeavyQuarks, QuarkPair, in_units_of, mass2
-from nnlops_gen.matched.grid import FIRST_STEP
+from nnlops_gen.arrays import Array, Codes, Integers
+from nnlops_gen.evolution.couplings import Couplings
+from nnlops_gen.evolution.ordering import Unordered
+from nnlops_gen.formulae.masses import HeavyQuarks
 
 NO_CHANNEL = -1
 STATE, CHANNEL = range(2)
+BEGUN, VIOLATED, FROZEN = range(3)  # the entries of `Matching.counts`
 
 
 class FirstBounds(NamedTuple):
@@ -19,12 +18,13 @@ class FirstBounds(NamedTuple):
     competitors: Integers  # each is a state, and the channel of a direct 2 -> 4 branching or NO_CHANNEL
     # Their trials per unit of ln t, as running sums from 0: by cell of ln s, by step of ln t, and by competitor.
     rates: Array
+    integrals: Array  # of the whole rate, down to the top of each step; then a `scanning.BLOCK` of infinities
     lowest_log_s: float  # where the cells begin; each is FIRST_STEP wide
 
 
 class Model(NamedTuple):
-    process: int
     scalar: bool  # whether the boson is one
+    loops: bool  # false at leading order
     couplings: Couplings
     heavy: HeavyQuarks
     photons: bool
@@ -34,22 +34,39 @@ class Model(NamedTuple):
     ordered: Array
     ordered_peak: Array
     over_eikonal: Array
+    # The rates of the variations' probes, by point of the couplings' table.
+    first_probes: Array
+    second_probes: Array
 
 
-class Singlet(NamedTuple):
-    """One decaying system. Its mass is the unit of all scales and masses here."""
+class Inputs(NamedTuple):
+    """As in `systems.Systems`."""
+
+    seed: int
+    first_stream: int
+    log_start: float  # of the first branching's search, in units of each system's squared mass
+    alignment: int
+    events: Integers
+    masses: Array
+    flavours: Integers
+    vector_share: Array
+    asymmetry: Array
+
+
+class Outputs(NamedTuple):
+    """As in `systems.Decays`."""
+
+    particles: Unordered
+    ratios: Array
+    log_scales: Array  # ln t in each system's units; NEVER at the cutoff, and for no first branching
+    first_log_scales: Array
+    partons: Codes
+
+
+class Matching(NamedTuple):
+    """What the systems of a batch share."""
 
     model: Model
-    couplings: Couplings
-    heavy: HeavyQuarks
-    first_rates: Array
-    flavours: tuple[int, int]
-    pair: QuarkPair
-
-
-@jitable
-def make_singlet(model: Model, mass: float, flavours: tuple[int, int], vector_share: float) -> Singlet:
-    log_s, heavy = 2.0 * math.log(mass), in_units_of(model.heavy, mass * mass)
-    rates = model.first.rates[int((log_s - model.first.lowest_log_s) / FIRST_STEP)]
-    pair = QuarkPair(mass2(heavy, flavours[0]), mass2(heavy, flavours[1]), vector_share, model.scalar)
-    return Singlet(model, at_unit_mass(model.couplings, log_s), heavy, rates, flavours, pair)
+    given: Inputs
+    out: Outputs
+    counts: Integers

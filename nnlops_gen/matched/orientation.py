@@ -10,9 +10,10 @@ arXiv:2108.07133.
 import math
 from typing import NamedTuple
 
+from nnlops_gen.compiled.elementary import on_circle
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.rng import State, azimuth, uniform
-from nnlops_gen.evolution.couplings import NOMINAL, TWO_TO_THREE, look_up
+from nnlops_gen.compiled.rng import State, Words, advance, advance_twice, azimuth, uniform
+from nnlops_gen.evolution.photons import NEVER
 from nnlops_gen.formulae.beam_angles import (
     BornCurrent,
     Quadratic,
@@ -29,10 +30,9 @@ from nnlops_gen.formulae.beam_angles import (
 from nnlops_gen.formulae.currents import SpinDensity, mean
 from nnlops_gen.formulae.qcd import N
 from nnlops_gen.formulae.series import add_positively
-from nnlops_gen.formulae.states import Three
+from nnlops_gen.formulae.states import QGQ, Four, Three, three_momenta
 from nnlops_gen.formulae.vectors import Momentum
-from nnlops_gen.matched.evolution import History, through_three_partons
-from nnlops_gen.matched.model import Singlet
+from nnlops_gen.matched.history import History, through_three_partons
 from nnlops_gen.matched.partons import Finished
 from nnlops_gen.processes.ee_jj import oriented
 
@@ -44,36 +44,53 @@ class Orientation(NamedTuple):
     correction: Quadratic  # of mean 0
 
 
+class Loops(NamedTuple):
+    """The couplings of the loops; 0 where the order has none."""
+
+    two_partons: float  # at the system's mass
+    three_partons: float  # at the first branching's scale
+
+
 @jitable
-def _one_loop(system: Singlet, history: History, asymmetry: float) -> Quadratic:
+def _one_loop(history: History, a: float, asymmetry: float) -> Quadratic:
     """Return the part of a RV / R that is not proportional to the tree."""
-    if not (system.couplings.nnlo and through_three_partons(history)):
+    if not (a > 0.0 and through_three_partons(history)):
         return Quadratic(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    tree, loop = oriented.three_partons(history.parent.p), oriented.one_loop(history.parent.p, N, 1.0 / N)
-    factor = look_up(system.couplings, history.first.vertex.log_t, NOMINAL, TWO_TO_THREE) / mean(tree)
+    p = three_momenta(QGQ, history.first.u, history.first.v)
+    tree, loop = oriented.three_partons(p), oriented.one_loop(p, N, 1.0 / N)
+    factor = a / mean(tree)
     return blend(factor, of_density(loop, asymmetry), -factor * mean(loop) / mean(tree), of_density(tree, asymmetry))
 
 
 @jitable
-def orientation_of(system: Singlet, history: History, finished: Finished, asymmetry: float, loops: bool) -> Orientation:
-    """`loops` is false at leading order. A photon stands in for a gluon."""
-    current = BornCurrent(system.pair.quark2, system.pair.vector_share, asymmetry)
-    tree = of_density(SpinDensity(1.0, 0.0, 0.0, 0j, 0j, 0j), asymmetry)
-    correction = _one_loop(system, history, asymmetry)
+def orientation_before_four(current: BornCurrent, loops: Loops, history: History, finished: Finished) -> Orientation:
+    """Return the orientation, in which `four_parton_tree` is still to replace the tree of four partons.
+
+    A photon stands in for a gluon.
+    """
+    tree = of_density(SpinDensity(1.0, 0.0, 0.0, 0j, 0j, 0j), current.asymmetry)
+    correction = _one_loop(history, loops.three_partons, current.asymmetry)
+    radiated = (history.partons > 2) | (history.photon.log_t != NEVER)
     if current.r > 0.0:
-        f = magnetic_form_factor(current.r, look_up(system.couplings, 0.0, NOMINAL, TWO_TO_THREE)) if loops else 0.0
+        f = magnetic_form_factor(current.r, loops.two_partons)
         tree = massive_two_partons(current, f)
-        if finished.radiated:
+        if radiated:
             correction = blend(1.0, correction, 1.0, blend(1.0, tree, -1.0, massive_two_partons(current, 0.0)))
-    if finished.radiated and (history.partons < 4 or current.r > 0.0):
+    if radiated:
         tree = normalised(massive_three_partons(current, finished.parent, finished.u, finished.v))
-    if history.partons == 4:
-        if current.r > 0.0:
-            massless = BornCurrent(0.0, current.vector_share, asymmetry)
-            shadow = massive_three_partons(massless, history.parent.p, finished.u, finished.v)
-            correction = blend(1.0, correction, 1.0, blend(1.0, tree, -1.0 / average(shadow), shadow))
-        tree = normalised(of_density(oriented.four_partons(history.last.kind, history.last.p), asymmetry))
+    if history.partons == 4 and current.r > 0.0:
+        massless, p = (
+            BornCurrent(0.0, current.vector_share, current.asymmetry),
+            three_momenta(QGQ, history.first.u, history.first.v),
+        )
+        shadow = massive_three_partons(massless, p, finished.u, finished.v)
+        correction = blend(1.0, correction, 1.0, blend(1.0, tree, -1.0 / average(shadow), shadow))
     return Orientation(tree, correction)
+
+
+@jitable
+def four_parton_tree(kind: int, p: Four, asymmetry: float) -> Quadratic:
+    return normalised(of_density(oriented.four_partons(kind, p), asymmetry))
 
 
 @jitable
@@ -83,24 +100,20 @@ def draw_phase(rng: State) -> complex:
 
 
 @jitable
-def draw_direction(rng: State) -> Momentum:
-    """Return an isotropic unit vector (Marsaglia, Ann. Math. Stat. 43 (1972) 645)."""
-    while True:
-        x, y = 2.0 * uniform(rng) - 1.0, 2.0 * uniform(rng) - 1.0
-        radius2 = x * x + y * y
-        if radius2 < 1.0:
-            stretch = 2.0 * math.sqrt(1.0 - radius2)
-            return Momentum(stretch * x, stretch * y, 1.0 - 2.0 * radius2, 1.0)
+def direction_at(dice: tuple[float, float]) -> Momentum:
+    """Return the isotropic unit vector of two uniform numbers."""
+    (cos_phi, sin_phi), sin_theta = on_circle(dice[0] - 0.5), 2.0 * math.sqrt(dice[1] * (1.0 - dice[1]))
+    return Momentum(sin_theta * cos_phi, sin_theta * sin_phi, 2.0 * dice[1] - 1.0, 1.0)
 
 
 @jitable
-def draw_electron(orientation: Orientation, rng: State) -> Momentum:
-    bound = upper_bound(orientation.tree) + upper_bound(orientation.correction)
-    while True:
-        n = draw_direction(rng)
-        tree, correction = value(orientation.tree, n.px, n.py, n.pz), value(orientation.correction, n.px, n.py, n.pz)
-        if uniform(rng) * bound < add_positively(tree, correction):
-            return n
+def try_electron(orientation: Orientation, random: Words) -> tuple[bool, Momentum, Words]:
+    """Return whether an isotropic direction stands as the electron's, that direction, and the next random state."""
+    random, dice = advance_twice(random)
+    random, share = advance(random)
+    n, bound = direction_at(dice), upper_bound(orientation.tree) + upper_bound(orientation.correction)
+    tree, correction = value(orientation.tree, n.px, n.py, n.pz), value(orientation.correction, n.px, n.py, n.pz)
+    return share * bound < add_positively(tree, correction), n, random
 
 
 @jitable

@@ -3,19 +3,20 @@
 import math
 from typing import NamedTuple
 
+from nnlops_gen.arrays import Array
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.rng import State
-from nnlops_gen.evolution.photons import NEVER
+from nnlops_gen.evolution.ordering import Unordered, claim_rows
+from nnlops_gen.evolution.photons import NEVER, Photon
 from nnlops_gen.formulae.maps import SHARED, Branching
 from nnlops_gen.formulae.masses import HeavyQuarks, mass2
 from nnlops_gen.formulae.massive_maps import Antenna, emit_from_pair
 from nnlops_gen.formulae.rotations import Rotation, axis_to_z
+from nnlops_gen.formulae.rows import load
 from nnlops_gen.formulae.states import FOUR_GLUONS, GGG, GQQ, TWO_GLUONS, Four, Three
-from nnlops_gen.matched.evolution import History
-from nnlops_gen.matched.model import Singlet
-from nnlops_gen.matched.quark_masses import born_pair, four_massive, three_massive
+from nnlops_gen.matched.history import History, Singlet, shadow_of
+from nnlops_gen.matched.quark_masses import born_pair, four_massive, three_massive, with_heavy_pair
 from nnlops_gen.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON, PHOTON, PX, PY, PZ
-from nnlops_gen.systems import Particles
 
 MOST_PARTICLES = 4
 FourCodes = tuple[int, int, int, int]
@@ -25,7 +26,6 @@ class Finished(NamedTuple):
     """The true momenta of a history."""
 
     p: Four  # the partons in colour order, then a photon; later entries have no meaning
-    radiated: bool
     # The state after the first branching, with a gluon or a photon in the middle, and that branching's invariants.
     parent: Three
     u: float
@@ -33,24 +33,44 @@ class Finished(NamedTuple):
 
 
 @jitable
-def finish(system: Singlet, history: History, rng: State) -> Finished:
-    first, photon = history.first, history.photon
+def without_masses(history: History) -> Finished:
+    """As `with_masses`, where the three partons have none."""
+    p = shadow_of(history.first)
+    return Finished(
+        history.last.p if history.partons == 4 else (p[0], p[1], p[2], p[2]), p, history.first.u, history.first.v
+    )
+
+
+@jitable
+def with_masses(history: History) -> Finished:
+    """Return the momenta of three or four partons, but for what `completed` adds."""
+    first, shadow = history.first, shadow_of(history.first)
+    p = three_massive(first.massive, shadow)
+    four = four_massive(first, p, shadow, history.last) if history.partons == 4 else (p[0], p[1], p[2], p[2])
+    return Finished(four, p, first.u, first.v)
+
+
+@jitable
+def _born(system: Singlet, photon: Photon) -> Finished:
+    born = born_pair(system.pair)
+    if photon.log_t == NEVER:
+        return Finished((born.p_I, born.p_K, born.p_I, born.p_I), (born.p_I, born.p_I, born.p_K), 0.0, 0.0)
+    p = emit_from_pair(born, Branching(photon.point.u, photon.point.v, 1.0, 0.0, SHARED))
+    return Finished((p[0], p[2], p[1], p[1]), p, photon.point.u, photon.point.v)
+
+
+@jitable
+def completed(system: Singlet, history: History, so_far: Finished, rng: State) -> Finished:
+    """Return the momenta of the rarer histories: with two partons, a photon, or a pair that may be heavy."""
     if history.partons == 2:
-        born = born_pair(system.pair)
-        if photon.log_t == NEVER:
-            return Finished((born.p_I, born.p_K, born.p_I, born.p_I), False, (born.p_I, born.p_I, born.p_K), 0.0, 0.0)
-        u, v = photon.point.u, photon.point.v
-        p = emit_from_pair(born, Branching(u, v, 1.0, 0.0, SHARED))
-        return Finished((p[0], p[2], p[1], p[1]), True, p, u, v)
-    p = three_massive(first.massive, history.parent.p)
-    four = p[0], p[1], p[2], p[2]
-    if history.partons == 4:
-        four = four_massive(system, first.state, first.massive, (p, history.parent.p), history.last, rng)
-    elif photon.log_t != NEVER:
-        masses2 = first.massive.masses2
-        quark, light, antiquark = emit_from_pair(Antenna(p[0], p[2], masses2[0], masses2[2]), photon.point)
+        return _born(system, history.photon)
+    four, p, masses2 = so_far.p, so_far.parent, history.first.massive.masses2
+    if history.partons == 4 and history.last.channel.splitting:
+        four = with_heavy_pair(system, history.first, history.last, four, rng)
+    elif history.photon.log_t != NEVER:
+        quark, light, antiquark = emit_from_pair(Antenna(p[0], p[2], masses2[0], masses2[2]), history.photon.point)
         four = quark, p[1], antiquark, light
-    return Finished(four, True, p, first.u, first.v)
+    return Finished(four, p, so_far.u, so_far.v)
 
 
 @jitable
@@ -79,12 +99,12 @@ class Placement(NamedTuple):
 
 
 @jitable
-def write_particles(out: Particles, group: int, p: Four, codes: FourCodes, placement: Placement) -> None:
+def write_particles(particles: Unordered, system: int, p: Array, codes: FourCodes, placement: Placement) -> None:
     colour, anticolour = (ANTICOLOUR, COLOUR) if placement.conjugate else (COLOUR, ANTICOLOUR)
     count, mass = 2 + (codes[2] != 0) + (codes[3] != 0), placement.mass
-    out.offsets[group + 1] = out.offsets[group] + count
+    out, first_row = particles.rows, claim_rows(particles, system, count)
     for index in range(count):
-        row, q, pdg = out.offsets[group] + index, axis_to_z(p[index], placement.rotation), codes[index]
+        row, q, pdg = first_row + index, axis_to_z(load(p, index), placement.rotation), codes[index]
         out.momenta[row, PX], out.momenta[row, PY] = mass * q.px, mass * q.py
         out.momenta[row, PZ], out.momenta[row, ENERGY] = mass * q.pz, mass * q.e
         out.masses[row] = math.sqrt(mass2(placement.heavy, pdg))

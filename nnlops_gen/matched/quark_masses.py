@@ -4,10 +4,10 @@ It evolves massless momenta, the shadow, with the massless sectors and tables. E
 formulae/masses.py, and the massive momenta are built at the end from the shadow's u, v and phi.
 """
 
-from typing import NamedTuple
+import math
 
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.rng import State, uniform
+from nnlops_gen.compiled.rng import State
 from nnlops_gen.evolution.heavy_pairs import give_mass
 from nnlops_gen.formulae.histories import Channel, in_colour_order, spectator
 from nnlops_gen.formulae.maps import SHARED, Branching, transverse
@@ -22,24 +22,17 @@ from nnlops_gen.formulae.masses import (
     pair_velocity,
 )
 from nnlops_gen.formulae.massive_maps import Antenna, branch_massive, emit_from_pair, lightlike
-from nnlops_gen.formulae.states import GGG, GQQ, Four, Invariants, Three, three_invariants
+from nnlops_gen.formulae.states import GGG, GQQ, Four, Invariants, Three, pick, three_invariants
 from nnlops_gen.formulae.vectors import Momentum, dot
 from nnlops_gen.matched.densities import AntennaPoint, antenna_masses
-from nnlops_gen.matched.model import Singlet
-from nnlops_gen.matched.search import FourPartons
-
-
-class MassiveParent(NamedTuple):
-    """The true three partons behind a shadow."""
-
-    factor: float  # on the density of the first branching
-    masses2: tuple[float, float, float]  # of the partons
-    s: Invariants
+from nnlops_gen.matched.history import FirstBranching, FourPartons, MassiveParent, Singlet
 
 
 @jitable
-def massive_parent(system: Singlet, state: int, flavour: int, point: AntennaPoint, rng: State) -> MassiveParent:
-    """Return the state that a first branching makes. `flavour` is that of g -> q qbar."""
+def massive_parent(
+    system: Singlet, state: int, flavour: int, point: AntennaPoint, dice: tuple[float, float]
+) -> MassiveParent:
+    """Return the state that a first branching makes. The flavour and two uniform numbers are for g -> q qbar."""
     u, v, s = point.u, point.v, three_invariants(state, point.u, point.v)
     if state != GQQ:
         r1, r2 = system.pair.quark2, system.pair.antiquark2
@@ -47,7 +40,7 @@ def massive_parent(system: Singlet, state: int, flavour: int, point: AntennaPoin
     r, velocity = mass2(system.heavy, flavour), pair_velocity(system.heavy, flavour, u)
     if 0.0 < velocity < 1.0:
         # As `give_mass`, in terms of the quark's angle to the gluon in the pair's rest frame.
-        cos_theta = 2.0 * uniform(rng) - 1.0 if uniform(rng) < isotropic_share(velocity) else 1.0 - 2.0 * v / (1.0 - u)
+        cos_theta = 2.0 * dice[0] - 1.0 if dice[1] < isotropic_share(velocity) else 1.0 - 2.0 * v / (1.0 - u)
         half = 0.5 * (1.0 - u)
         s = Invariants(half * (1.0 - velocity * cos_theta), half * (1.0 + velocity * cos_theta), u - 2.0 * r)
     return MassiveParent(pair_factor(velocity), (r, 0.0, r), s)
@@ -60,17 +53,17 @@ def is_massive(parent: MassiveParent) -> bool:
 
 @jitable
 def _new_pair_velocity(system: Singlet, parent: MassiveParent, channel: Channel, u: float, flavour: int) -> float:
-    return pair_velocity(system.heavy, flavour, u * antenna_masses(parent.s)[spectator(channel)])
+    return pair_velocity(system.heavy, flavour, u * pick(antenna_masses(parent.s), spectator(channel)))
 
 
 @jitable
 def second_factor(system: Singlet, parent: MassiveParent, channel: Channel, point: AntennaPoint, flavour: int) -> float:
     """Return the factor on a 3 -> 4 branching. `flavour` is that of a new pair."""
     factor = pair_factor(_new_pair_velocity(system, parent, channel, point.u, flavour)) if channel.splitting else 1.0
-    quark2 = parent.masses2[channel.parent] + parent.masses2[channel.partner]
+    quark2 = pick(parent.masses2, channel.parent) + pick(parent.masses2, channel.partner)
     if quark2 == 0.0:
         return factor
-    mu = quark2 / antenna_masses(parent.s)[spectator(channel)]
+    mu = quark2 / pick(antenna_masses(parent.s), spectator(channel))
     return factor * massive_recoiler(point.u, mu) if channel.splitting else dead_cone(point.u, point.v, mu)
 
 
@@ -78,7 +71,7 @@ def second_factor(system: Singlet, parent: MassiveParent, channel: Channel, poin
 def born_pair(pair: QuarkPair) -> Antenna:
     """Return the Born partons, with the quark along +z."""
     energy = 0.5 * (1.0 + pair.quark2 - pair.antiquark2)
-    momentum = (energy * energy - pair.quark2) ** 0.5
+    momentum = math.sqrt(energy * energy - pair.quark2)
     quark, antiquark = Momentum(0.0, 0.0, momentum, energy), Momentum(0.0, 0.0, -momentum, 1.0 - energy)
     return Antenna(quark, antiquark, pair.quark2, pair.antiquark2)
 
@@ -102,24 +95,30 @@ def _side_of(p_I: Momentum, p_K: Momentum, third: Momentum) -> bool:
 def _branched(parent: MassiveParent, p: Three, shadow: Three, last: FourPartons) -> Three:
     """Return the daughters of the second branching, at the shadow's azimuth from the third parton."""
     first, second, third, point = last.channel.parent, last.channel.partner, spectator(last.channel), last.point
-    antenna = Antenna(p[first], p[second], parent.masses2[first], parent.masses2[second])
+    antenna = Antenna(pick(p, first), pick(p, second), pick(parent.masses2, first), pick(parent.masses2, second))
     n_I, n_K, _ = lightlike(antenna)
-    alike = _side_of(n_I, n_K, p[third]) == _side_of(shadow[first], shadow[second], shadow[third])
+    alike = _side_of(n_I, n_K, pick(p, third)) == _side_of(
+        pick(shadow, first), pick(shadow, second), pick(shadow, third)
+    )
     cos_phi = point.cos_phi if alike else -point.cos_phi
     return branch_massive(antenna, Branching(point.u, point.v, cos_phi, point.sin_phi, point.recoil))
 
 
 @jitable
-def four_massive(
-    system: Singlet, state: int, parent: MassiveParent, p: tuple[Three, Three], last: FourPartons, rng: State
-) -> Four:
-    """Return the momenta of four partons, from the massive and the shadow momenta of their parent."""
-    four, channel = last.p, last.channel
-    if is_massive(parent):
-        four = in_colour_order(state, channel, _branched(parent, p[0], p[1], last), p[0][spectator(channel)])[0]
-    if not channel.splitting:
-        return four
-    velocity = _new_pair_velocity(system, parent, channel, last.point.u, last.flavour)
-    ends = state == GGG
+def four_massive(first: FirstBranching, p: Three, shadow: Three, last: FourPartons) -> Four:
+    """Return four partons, from the massive and the shadow momenta of their parent. A new pair is massless."""
+    if not is_massive(first.massive):
+        return last.p
+    daughters = _branched(first.massive, p, shadow, last)
+    return in_colour_order(first.state, last.channel, daughters, pick(p, spectator(last.channel)))[0]
+
+
+@jitable
+def with_heavy_pair(system: Singlet, first: FirstBranching, last: FourPartons, four: Four, rng: State) -> Four:
+    """Give the pair of a second branching its mass."""
+    velocity, ends = (
+        _new_pair_velocity(system, first.massive, last.channel, last.point.u, last.flavour),
+        first.state == GGG,
+    )
     one, other = give_mass(four[0 if ends else 1], four[3 if ends else 2], velocity, rng)
     return (one, four[1], four[2], other) if ends else (four[0], one, other, four[3])

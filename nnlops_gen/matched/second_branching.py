@@ -1,132 +1,161 @@
-"""Step 6a of arXiv:2108.07133: the ordered 3 -> 4 branching, a(t4) RR/R in its sector, eqs. (24) and (25)."""
+"""Step 6a of arXiv:2108.07133: the ordered 3 -> 4 branching, a(t4) RR/R in its sector, eqs. (24) and (25).
+
+A single random level is compared with ever closer and costlier bounds.
+"""
 
 import math
 from typing import NamedTuple
 
+from nnlops_gen.compiled import rng
+from nnlops_gen.compiled.elementary import on_circle
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.rng import azimuth, exponential, uniform
-from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, THREE_TO_FOUR, Vertex, coupling, look_up
-from nnlops_gen.evolution.photons import NEVER
-from nnlops_gen.formulae.histories import channel_count, channel_of, spectator
+from nnlops_gen.compiled.lockstep import InVectors
+from nnlops_gen.compiled.scanning import clear_block, count_in_block
+from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, THREE_TO_FOUR, coupling, look_up
+from nnlops_gen.formulae.histories import Channel, channel_count, channel_of, spectator
 from nnlops_gen.formulae.qcd import FLAVOURS
-from nnlops_gen.matched.densities import Parent, Trial, eikonal_density, make_child, second_density, second_point
-from nnlops_gen.matched.first_branching import FirstBranching
+from nnlops_gen.matched.densities import Trial, branching_of, eikonal_density, make_child, make_parent, second_point
+from nnlops_gen.matched.four_partons import Proposal, flavour_at, proposal_of, propose
 from nnlops_gen.matched.grid import AZIMUTHS, SECOND_STEP, SECOND_STEPS
-from nnlops_gen.matched.model import Model, Singlet
+from nnlops_gen.matched.history import FirstBranching, Singlet
+from nnlops_gen.matched.model import Matching
 from nnlops_gen.matched.quark_masses import second_factor
-from nnlops_gen.matched.search import VIOLATED, FourPartons, Search, draw_flavour, no_four_partons, outcome_of
+from nnlops_gen.matched.state import (
+    PAUSE,
+    REWEIGHT,
+    SECOND,
+    TRY_ORDERED,
+    Decay,
+    channel_in,
+    couplings_of,
+    first_of,
+    set_channel,
+    singlet_of,
+    vertex_of,
+)
 
-_AZIMUTH_EDGES = tuple(math.cos(math.pi * edge / AZIMUTHS) for edge in range(1, AZIMUTHS))
 
+class _Attempt(NamedTuple):
+    """A trial that the bound of its azimuth has let through."""
 
-class Window(NamedTuple):
-    """A range of ln t4 with constant overestimates."""
-
-    step: int  # in the tables
-    bottom: float
-    largest_a: float
-    largest_pairs: float  # the tuned factor on a splitting
-
-
-class Attempt(NamedTuple):
-    """A channel and a scale, drawn from a window's overestimates."""
-
-    channel: int
+    system: Singlet
+    first: FirstBranching
+    channel: Channel
     log_t: float
-    window: Window
+    turns: float
+    level: float
+    bound: float
+    over_eikonal: float
+    random: rng.Words
 
 
 @jitable
-def _extent(parent: Parent, index: int, window: Window) -> float:
+def start_second(decay: Decay) -> int:
+    """Go on from the search's present scale, with 3 -> 4 branchings."""
+    search = decay.search
+    search.step, search.vertex.kind, decay.window.bottom, decay.window.total = (
+        SECOND,
+        THREE_TO_FOUR,
+        search.vertex.log_t,
+        0.0,
+    )
+    return SECOND
+
+
+@jitable
+def _extent(decay: Decay, channel: Channel, log_t: float) -> float:
     """Return what a channel's bound is multiplied by: the flavours of a splitting, or an emission's rapidity range."""
-    channel = channel_of(parent.state, index)
-    if channel.splitting:
-        return FLAVOURS * window.largest_pairs
-    return max(parent.log_masses[spectator(channel)] - window.bottom, 0.0)
+    rapidities = max(decay.first.log_masses[spectator(channel)] - log_t, 0.0)
+    return FLAVOURS * decay.window.largest_pairs if channel.splitting else rapidities
 
 
 @jitable
-def _channel_rate(model: Model, parent: Parent, index: int, window: Window) -> float:
-    return model.ordered_peak[parent.state, index, window.step] * _extent(parent, index, window)
+def _next_window(decay: Decay, matching: Matching) -> None:
+    """Set the overestimates from the bottom of the present window down."""
+    window, state, couplings, log_t3 = (
+        decay.window,
+        decay.first.state,
+        couplings_of(decay, matching),
+        decay.first.vertex.log_t,
+    )
+    step = int((log_t3 - window.bottom) / SECOND_STEP)
+    step += log_t3 - (step + 1) * SECOND_STEP >= window.bottom  # by rounding, on the edge itself
+    window.step, window.bottom = min(step, SECOND_STEPS - 1), max(log_t3 - (step + 1) * SECOND_STEP, decay.search.end)
+    window.largest_a = look_up(couplings, window.bottom, NOMINAL, THREE_TO_FOUR)
+    window.largest_pairs, total = look_up(couplings, window.bottom, NOMINAL, PAIRS), 0.0
+    clear_block(window.sums, 0)
+    for index in range(channel_count(state)):
+        total += matching.model.ordered_peak[state, index, window.step] * _extent(
+            decay, channel_of(state, index), window.bottom
+        )
+        window.sums[index] = total
+    window.total, window.sums[channel_count(state) - 1] = total, math.inf
 
 
 @jitable
-def _draw_channel(model: Model, parent: Parent, window: Window, r: float) -> int:
-    last = channel_count(parent.state) - 1
-    for index in range(last):
-        r -= _channel_rate(model, parent, index, window)
-        if r < 0.0:
-            return index
-    return last
+def draw_second(decay: Decay, matching: Matching) -> int:
+    """Draw the scale, the channel and the azimuth of the next trial, and veto it on the bound of that azimuth."""
+    search, window, model, state = decay.search, decay.window, matching.model, decay.first.state
+    log_t, exponent = search.vertex.log_t, rng.exponential(search.random) / search.rate
+    while exponent >= window.largest_a * window.total * (log_t - window.bottom):
+        exponent, log_t = exponent - window.largest_a * window.total * (log_t - window.bottom), window.bottom
+        if log_t <= search.end:
+            search.vertex.log_t = log_t
+            return REWEIGHT if search.probing else PAUSE
+        _next_window(decay, matching)
+    search.vertex.log_t = log_t = max(log_t - exponent / (window.largest_a * window.total), window.bottom)
+
+    index = count_in_block(window.sums, 0, rng.uniform(search.random) * window.total)
+    channel, turns = channel_of(state, index), rng.uniform(search.random) - 0.5
+    set_channel(decay, channel)
+    search.vertex.pair = channel.splitting
+    extent = window.largest_pairs if channel.splitting else _extent(decay, channel, window.bottom)
+    peak = model.ordered_peak[state, index, window.step] * extent * window.largest_a
+    search.level = (
+        rng.uniform(search.random) * peak / coupling(couplings_of(decay, matching), vertex_of(search.vertex), NOMINAL)
+    )
+    rapidities = 1.0 if channel.splitting else _extent(decay, channel, log_t)
+    search.bound = model.ordered[state, index, window.step, int(2 * AZIMUTHS * abs(turns))] * rapidities
+    search.turns, search.over_eikonal = turns, model.over_eikonal[state, index, window.step]
+    return TRY_ORDERED + state if search.level < search.bound else SECOND
 
 
 @jitable
-def _azimuth_cell(cos_phi: float) -> int:
-    cell = 0
-    for edge in _AZIMUTH_EDGES:
-        cell += cos_phi < edge
-    return cell
+def _fetch(decay: Decay, matching: Matching) -> _Attempt:
+    search = decay.search
+    return _Attempt(
+        singlet_of(decay, matching),
+        first_of(decay),
+        channel_in(decay),
+        search.vertex.log_t,
+        search.turns,
+        search.level,
+        search.bound,
+        search.over_eikonal,
+        rng.words_of(search.random),
+    )
 
 
 @jitable
-def _try(system: Singlet, first: FirstBranching, parent: Parent, attempt: Attempt, search: Search) -> FourPartons:
-    """Accept or veto one trial. A single random level is compared with ever closer and costlier bounds."""
-    model, state, (index, log_t, window), rng = system.model, parent.state, attempt, search.rng
-    channel = channel_of(state, index)
-    extent = window.largest_pairs if channel.splitting else _extent(parent, index, window)
-    a = coupling(system.couplings, Vertex(THREE_TO_FOUR, log_t, channel.splitting, 0.0), NOMINAL)
-    level = uniform(rng) * model.ordered_peak[state, index, window.step] * extent * window.largest_a / a
-
-    cos_phi, sin_phi = azimuth(rng)
-    rapidities = 1.0 if channel.splitting else parent.log_masses[spectator(channel)] - log_t
-    bound = model.ordered[state, index, window.step, _azimuth_cell(cos_phi)] * rapidities
-    if level >= bound:
-        return no_four_partons()
-
-    new_flavour = draw_flavour(rng)
-    trial = Trial(channel, log_t, uniform(rng), cos_phi, sin_phi, new_flavour == first.flavour)
+def _ordered(attempt: _Attempt, matching: Matching, process: int, state: int) -> tuple[Proposal, rng.Words]:
+    first, channel, (random, (xi, of_flavour)) = attempt.first, attempt.channel, rng.advance_twice(attempt.random)
+    parent, flavour = make_parent(process, state, first.u, first.v), flavour_at(of_flavour)
+    cos_phi, sin_phi = on_circle(attempt.turns)
+    trial = Trial(channel, attempt.log_t, xi, cos_phi, sin_phi, flavour == first.flavour)
     point = second_point(parent, trial)
-    if point.u + point.v >= 1.0:
-        return no_four_partons()
-    masses = second_factor(system, first.massive, channel, point, new_flavour)
-    if level >= masses * bound:
-        return no_four_partons()
-    level /= masses
-    child = make_child(parent, trial, point)
-    if child.measure > 0.0 and not channel.splitting:
-        bound = min(bound, model.over_eikonal[state, index, window.step] * eikonal_density(parent, child))
-    if level >= bound:
-        return no_four_partons()
-
-    leading, subleading = second_density(parent, child)
-    if leading + subleading > bound:
-        search.counts[VIOLATED] += 1
-    if level >= leading + subleading:
-        return no_four_partons()
-    return outcome_of(trial, point, child, new_flavour)
+    child, level, bound = make_child(parent, trial, point), attempt.level, attempt.bound
+    masses = second_factor(attempt.system, first.massive, channel, point, flavour) if child.measure > 0.0 else 0.0
+    if masses > 0.0 and not channel.splitting:
+        bound = min(bound, attempt.over_eikonal * eikonal_density(parent, child))
+    factor = masses * child.measure if level < masses * bound else 0.0
+    return proposal_of(flavour, branching_of(trial, point), child, factor, (level, masses * bound)), random
 
 
 @jitable
-def second_branching(system: Singlet, first: FirstBranching, parent: Parent, search: Search) -> FourPartons:
-    """Return the next branching of the three partons that a first one made."""
-    model, couplings, log_t3 = system.model, system.couplings, first.vertex.log_t
-    log_t, step = search.start, int((log_t3 - search.start) / SECOND_STEP)
-    exponent = exponential(search.rng) / search.rate
-    while log_t > search.end:
-        bottom = max(log_t3 - (step + 1) * SECOND_STEP, search.end)
-        a, pairs = look_up(couplings, bottom, NOMINAL, THREE_TO_FOUR), look_up(couplings, bottom, NOMINAL, PAIRS)
-        window = Window(min(step, SECOND_STEPS - 1), bottom, a, pairs)
-        total = 0.0
-        for index in range(channel_count(parent.state)):
-            total += _channel_rate(model, parent, index, window)
-        rate = window.largest_a * total
-        while exponent < rate * (log_t - bottom):
-            log_t -= exponent / rate
-            index = _draw_channel(model, parent, window, uniform(search.rng) * total)
-            outcome = _try(system, first, parent, Attempt(index, log_t, window), search)
-            if outcome.log_t != NEVER:
-                return outcome
-            exponent = exponential(search.rng) / search.rate
-        exponent -= rate * (log_t - bottom)
-        log_t, step = bottom, step + 1
-    return no_four_partons()
+def _commit(decay: Decay, outcome: tuple[Proposal, rng.Words], matching: Matching) -> int:
+    rng.restore(decay.search.random, outcome[1])
+    return propose(decay, outcome[0])
+
+
+def ordered_step(process: int, state: int) -> InVectors:
+    return InVectors(_fetch, _ordered, _commit, (process, state))

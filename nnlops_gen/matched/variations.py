@@ -1,67 +1,63 @@
-"""The variations' factors for a matched history, by the probes of evolution/probes.py."""
+"""The variations' factors for a matched history, by the probes of evolution/probes.py.
 
-from typing import NamedTuple
+The probes write over the history. So they come after its particles, and those of the second branching come first.
+"""
 
 from nnlops_gen.arrays import Array
+from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.rng import Stream
 from nnlops_gen.evolution.couplings import POINTS_PER_UNIT, THREE_TO_FOUR, Vertex
-from nnlops_gen.evolution.photons import NEVER
 from nnlops_gen.evolution.probes import weigh_branching, weigh_probe
-from nnlops_gen.matched.evolution import History, final_scale, through_three_partons
-from nnlops_gen.matched.first_branching import first_branching
-from nnlops_gen.matched.model import Singlet
-from nnlops_gen.matched.search import VIOLATED, FourPartons, Search, between
-from nnlops_gen.matched.second_branching import second_branching
-
-
-class Reweighting(NamedTuple):
-    ratios: Array  # by system and variation
-    first_rates: Array  # of the probes, by point of the couplings' table
-    second_rates: Array
+from nnlops_gen.matched.history import final_scale, through_three_partons
+from nnlops_gen.matched.model import VIOLATED, Matching
+from nnlops_gen.matched.second_branching import start_second
+from nnlops_gen.matched.state import BEGIN, FIRST, SECOND, Decay, couplings_of, history_of, vertex_of
 
 
 @jitable
-def _probes(system: Singlet, rates: Array, search: Search) -> Search:
-    rate = rates[int((search.end - system.couplings.log_cutoff) * POINTS_PER_UNIT)]
-    return Search(search.start, search.end, rate, search.rng, search.counts)
+def _probe_between(decay: Decay, matching: Matching, start: float, end: float, rates: Array) -> None:
+    search = decay.search
+    search.vertex.log_t, search.end = start, end
+    search.rate = rates[int((end - couplings_of(decay, matching).log_cutoff) * POINTS_PER_UNIT)]
 
 
 @jitable
-def _reweight_first(system: Singlet, history: History, ratios: Array, search: Search) -> None:
-    while True:
-        probe = first_branching(system, search).vertex
-        if probe.log_t == NEVER:
-            break
-        search.counts[VIOLATED] += weigh_probe(system.couplings, probe, search.rate, ratios)
-        search = between(search, probe.log_t, search.end)
+def _probe_first(decay: Decay, matching: Matching) -> int:
+    _probe_between(decay, matching, matching.given.log_start, decay.first_end, matching.model.first_probes)
+    decay.search.step = FIRST
+    return FIRST
+
+
+@jitable
+def _weigh_history(decay: Decay, matching: Matching, ratios: Array) -> int:
+    """Multiply the ratios by the factors of the branchings that happened, and start the probes."""
+    history, couplings, given = history_of(decay), couplings_of(decay, matching), matching.given
+    log_t3, end = history.first.vertex.log_t, final_scale(history, couplings.log_cutoff)
+    stream = given.first_stream + Stream.MATCHED_VARIATIONS.value
+    rng.start(decay.search.random, given.seed, given.events[decay.system], stream)
+    decay.search.probing, decay.first_end = True, max(log_t3, end)
     if history.partons > 2:
-        weigh_branching(system.couplings, history.first.vertex, ratios)
-
-
-@jitable
-def _vertex(branching: FourPartons) -> Vertex:
-    return Vertex(THREE_TO_FOUR, branching.log_t, branching.channel.splitting, 0.0)
-
-
-@jitable
-def _reweight_second(system: Singlet, history: History, ratios: Array, search: Search) -> None:
-    while True:
-        probe = _vertex(second_branching(system, history.first, history.parent, search))
-        if probe.log_t == NEVER:
-            break
-        search.counts[VIOLATED] += weigh_probe(system.couplings, probe, search.rate, ratios)
-        search = between(search, probe.log_t, search.end)
+        weigh_branching(couplings, history.first.vertex, ratios)
+    if not through_three_partons(history):
+        return _probe_first(decay, matching)
     if history.partons == 4:
-        weigh_branching(system.couplings, _vertex(history.last), ratios)
+        weigh_branching(
+            couplings, Vertex(THREE_TO_FOUR, history.last.log_t, history.last.channel.splitting, 0.0), ratios
+        )
+    _probe_between(decay, matching, log_t3, end, matching.model.second_probes)
+    return start_second(decay)
 
 
 @jitable
-def reweight(system: Singlet, history: History, variations: Reweighting, row: int, search: Search) -> None:
-    """Multiply a system's ratios by their factors. The search is the one that made the history."""
-    ratios, log_t3, end = variations.ratios[row], history.first.vertex.log_t, final_scale(history, search.end)
-    first = between(search, search.start, max(log_t3, end))
-    _reweight_first(system, history, ratios, _probes(system, variations.first_rates, first))
-    if through_three_partons(history):
-        _reweight_second(
-            system, history, ratios, _probes(system, variations.second_rates, between(search, log_t3, end))
+def reweight(decay: Decay, matching: Matching) -> int:
+    """A system comes here with its finished history, with each probe, and at the end of each search for them."""
+    search, ratios = decay.search, matching.out.ratios[decay.system]
+    if not search.probing:
+        return _weigh_history(decay, matching, ratios)
+    if search.vertex.log_t > search.end:
+        matching.counts[VIOLATED] += weigh_probe(
+            couplings_of(decay, matching), vertex_of(search.vertex), search.rate, ratios
         )
+        return search.step
+    return _probe_first(decay, matching) if search.step == SECOND else BEGIN

@@ -8,6 +8,7 @@ from nnlops_gen.processes.h_bb import amplitudes as h_bb
 from nnlops_gen.processes.h_gg import amplitudes as h_gg
 
 EE_JJ, H_BB, H_GG = range(3)
+AMPLITUDES = ee_jj, h_bb, h_gg
 
 
 @jitable
@@ -32,4 +33,4 @@ def four_partons(process: int, kind: int, p: Four) -> Share:
 
 def one_loop(process: int, state: int, s: Invariants) -> Laurent:
     """Return 2 Re(tree* loop) / tree^2 of three partons, in units of alpha_s / (2 pi) at mu^2 = s."""
-    return (ee_jj, h_bb, h_gg)[process].one_loop(state, s)
+    return AMPLITUDES[process].one_loop(state, s)

@@ -15,7 +15,7 @@ Result = TypeVar("Result")
 MakeTask = Callable[[Card], Callable[[Batch], Result]]
 
 # Some tens of milliseconds of work. They do not depend on the workers, so neither do gzip members or rounding in sums.
-BATCH_EVENTS = {"matched": 5000, "partons": 2500, "hadrons": 250}
+BATCH_EVENTS = {"matched": 10000, "partons": 10000, "hadrons": 250}
 
 
 def batch_starts(card: Card, events: range) -> range:

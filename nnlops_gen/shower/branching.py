@@ -1,92 +1,160 @@
-"""The veto algorithm: the next QCD branching of the plain shower, eqs. (5) to (7) of arXiv:2108.07133."""
+"""The vetoes that need a trial's momenta: eqs. (5) to (7) of arXiv:2108.07133. The partons stay as they are.
+
+The cheapest come first, and each may send its event back to draw another trial. The random level of trials.py serves
+all the factors up to the Jacobian.
+"""
 
 from typing import NamedTuple
 
 from nnlops_gen.compiled import rng
+from nnlops_gen.compiled.elementary import on_circle
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, Couplings, look_up
-from nnlops_gen.formulae.global_recoil import branch_globally, jacobian_cap
+from nnlops_gen.compiled.lockstep import InVectors
+from nnlops_gen.formulae.global_recoil import (
+    LARGEST_MEAN_JACOBIAN,
+    NEWTON_STEPS,
+    Recoiled,
+    branch_both_ways,
+    jacobian_cap,
+)
 from nnlops_gen.formulae.maps import SHARED, SPLITTING, Branching
-from nnlops_gen.formulae.masses import pair_factor, pair_velocity
-from nnlops_gen.formulae.vectors import Momentum, invariant
+from nnlops_gen.formulae.masses import dead_cone, massive_recoiler, pair_factor, pair_velocity
+from nnlops_gen.formulae.massive_maps import Antenna
+from nnlops_gen.formulae.tables import read
+from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.particles import GLUON
-from nnlops_gen.shower.clock import Clock
 from nnlops_gen.shower.colour import passes_colour_veto
-from nnlops_gen.shower.partons import NOBODY, Change, Partons, antenna_of, apply, undo
-from nnlops_gen.shower.sector_veto import Census, in_sector
-from nnlops_gen.shower.tables import read
-from nnlops_gen.shower.trials import Limits, make_trial
+from nnlops_gen.shower.partons import NOBODY, Body, antenna_of, apply, body_of, momentum, move, undo
+from nnlops_gen.shower.sector_veto import in_sector, resolution_between
+from nnlops_gen.shower.state import BRANCH, DRAW, SLOW_RECOIL, VETO, Event, Setup, Shower, through_probes
+
+_MASSLESS, _QUICK_NEWTON_STEPS = 0, 5  # the second do for nearly all trials
 
 
-class Setup(NamedTuple):
-    clock: Clock
-    couplings: Couplings
-    limits: Limits
-    photons: bool
-    probe_rate: float  # of the probes that reweight the Sudakov factor, relative to the branchings'
-
-
-class Event(NamedTuple):
-    """A system between two branchings."""
-
-    partons: Partons
-    census: Census
-    total: Momentum  # of all partons: it holds the recoil so far
-
-
-class Wait(NamedTuple):
-    """A search between two times of the clock, at a multiple of the true rate."""
-
-    start: float
-    end: float
-    rate: float
-    random: rng.State
-
-
-class Step(NamedTuple):
-    """The outcome of a search. The rest means nothing if the time is the search's end."""
-
-    time: float
-    violations: int
-    change: Change
+class _Trial(NamedTuple):
+    antenna: Antenna
+    s: float  # of its lightlike parents
     total: Momentum
+    flavour: int
+    u: float
+    v: float
+    turns: float
+    level: float
+    tuned: float  # the factor on a splitting
+    neighbour: Body  # the emitter's other partner
+    has_neighbour: bool  # one that is not the recoiler
+
+
+class _Outcome(NamedTuple):
+    step: int
+    new: Recoiled
+    violated: bool
 
 
 @jitable
-def next_branching(setup: Setup, event: Event, wait: Wait) -> Step:
-    """Find the first branching. The partons stay as they are."""
-    (partons, census, total), random, limits = event, wait.random, setup.limits
-    time, mean_wait, violations = wait.start, 1.0 / (wait.rate * census.trial_rate * setup.clock.tick), 0
-    while True:
-        time -= mean_wait * rng.exponential(random)
-        if time <= wait.end:
-            return Step(wait.end, violations, Change(NOBODY, 0, 0, total, total, total), total)
-        trial = make_trial(partons, census, read(setup.clock.pt2, time), rng.uniform(random), limits)
-        if trial.acceptance == 0.0:
-            continue
-        pair, cap, acceptance = trial.pdg_j != GLUON, jacobian_cap(trial.u, trial.v), trial.acceptance
-        if pair:
-            acceptance *= (
-                look_up(setup.couplings, read(setup.clock.log_pt2, time), NOMINAL, PAIRS) / limits.largest_pairs
-            )
-        level = rng.uniform(random)
-        if level >= acceptance * cap:
-            continue
-        violations += acceptance * cap > 1.0
+def _trial_of(event: Event, shower: Shower) -> _Trial:
+    search, partons = event.search, shower.partons[event.slot]
+    emitter = partons[search.emitter]
+    recoiler, neighbour = emitter.partner[search.side], emitter.partner[1 - search.side]
+    return _Trial(
+        antenna_of(emitter, partons[recoiler]),
+        shower.halves[event.slot, search.emitter, search.side].antenna,
+        momentum(event.total),
+        search.flavour,
+        search.u,
+        search.v,
+        search.turns,
+        search.level,
+        read(shower.setup.clock.pairs, search.time),
+        body_of(partons[max(neighbour, 0)]),
+        (neighbour != NOBODY) & (neighbour != recoiler),
+    )
 
-        emitter = partons[trial.emitter]
-        antenna = antenna_of(emitter, partons[emitter.partner[trial.side]])
-        cos_phi, sin_phi = rng.azimuth(random)
-        new = branch_globally(
-            antenna, Branching(trial.u, trial.v, cos_phi, sin_phi, SPLITTING if pair else SHARED), total
-        )
-        if pair:
-            acceptance *= pair_factor(pair_velocity(limits.heavy, trial.pdg_j, invariant(new.p_i, new.p_j)))
-        if not (new.jacobian > 0.0 and level < acceptance * min(new.jacobian, cap)):
-            continue
-        change = Change(trial.emitter, trial.side, trial.pdg_j, new.p_i, new.p_j, new.p_k)
-        apply(partons, census.partons, change)
-        accepted = in_sector(partons, census, change)
-        undo(partons, census.partons, change, antenna.p_I, antenna.p_K)
-        if accepted and (pair or passes_colour_veto(partons, census.partons, new.p_j, random)):
-            return Step(time, violations, change, new.total)
+
+@jitable
+def _fetch(event: Event, shower: Shower) -> _Trial:
+    event.search.turns = 0.5 * rng.uniform(event.search.dice.random)
+    return _trial_of(event, shower)
+
+
+@jitable
+def _mass_factor(trial: _Trial) -> float:
+    mu_I, mu_K = trial.antenna.m2_I / trial.s, trial.antenna.m2_K / trial.s
+    if trial.flavour != GLUON:
+        return massive_recoiler(trial.u, mu_K)
+    return dead_cone(trial.u, trial.v, mu_I) * dead_cone(trial.v, trial.u, mu_K)
+
+
+@jitable
+def _factor_of_a_pair(trial: _Trial, new: Recoiled, setup: Setup) -> float:
+    velocity = pair_velocity(setup.heavy, trial.flavour, new.stretch * trial.u * trial.s)
+    return pair_factor(velocity) * trial.tuned * (1.0 / setup.largest_pairs)
+
+
+@jitable
+def _leaves_emitter_softer(trial: _Trial, new: Recoiled) -> bool:
+    """The sector's commonest veto, made early for massless parents: a gluon has emitted one harder than itself."""
+    emitter = resolution_between(trial.neighbour, Body(new.p_i, 0.0), Body(new.p_j, 0.0))
+    return trial.has_neighbour & (trial.flavour == GLUON) & (emitter < new.stretch * trial.u * trial.v * trial.s)
+
+
+@jitable
+def _weight(trial: _Trial, new: Recoiled, setup: Setup) -> float:
+    """Return the factors that depend on the azimuth."""
+    if not new.jacobian > 0.0:
+        return 0.0
+    jacobian = min(new.jacobian, jacobian_cap(trial.u, trial.v))
+    return jacobian if trial.flavour == GLUON else jacobian * _factor_of_a_pair(trial, new, setup)
+
+
+@jitable
+def _recoil(trial: _Trial, shower: Shower, newton_steps: int) -> _Outcome:
+    """Build the momenta at the trial's two azimuths, and keep one or neither, as their Jacobians and the masses say."""
+    (cos_phi, sin_phi), antenna, masses = on_circle(trial.turns), trial.antenna, 1.0
+    if newton_steps == _MASSLESS:
+        antenna = Antenna(antenna.p_I, antenna.p_K, 0.0, 0.0)
+    else:
+        masses = _mass_factor(trial)
+    point = Branching(trial.u, trial.v, cos_phi, sin_phi, SHARED if trial.flavour == GLUON else SPLITTING)
+    one, other = branch_both_ways(antenna, point, trial.total, newton_steps)
+    first = masses * _weight(trial, one, shower.setup)
+    both, new = first + masses * _weight(trial, other, shower.setup), one if trial.level < first else other
+    if newton_steps == _QUICK_NEWTON_STEPS and masses > 0.0 and not (one.jacobian > 0.0 and other.jacobian > 0.0):
+        return _Outcome(SLOW_RECOIL, new, False)
+    passes = trial.level < both and not (newton_steps == _MASSLESS and _leaves_emitter_softer(trial, new))
+    return _Outcome(VETO if passes else DRAW, new, both > 2.0 * LARGEST_MEAN_JACOBIAN)
+
+
+@jitable
+def _commit(event: Event, outcome: _Outcome, shower: Shower) -> int:
+    search, new = event.search, outcome.new
+    event.violations += outcome.violated
+    move(search.p_i, new.p_i)
+    move(search.p_j, new.p_j)
+    move(search.p_k, new.p_k)
+    move(search.total, new.total)
+    return outcome.step
+
+
+RECOIL_MASSLESS = InVectors(_fetch, _recoil, _commit, (_MASSLESS,))
+RECOIL_MASSIVE = InVectors(_fetch, _recoil, _commit, (_QUICK_NEWTON_STEPS,))
+
+
+@jitable
+def recoil_slowly(event: Event, shower: Shower) -> int:
+    return _commit(event, _recoil(_trial_of(event, shower), shower, NEWTON_STEPS), shower)
+
+
+@jitable
+def veto(event: Event, shower: Shower) -> int:
+    """Veto on the sector and on the colour factor."""
+    search, partons = event.search, shower.partons[event.slot]
+    parents = antenna_of(partons[search.emitter], partons[partons[search.emitter].partner[search.side]])
+    apply(partons, event.count, search)
+    accepted = in_sector(partons, event, shower.starts.born_pdg[event.system])
+    undo(partons, event.count, search, parents.p_I, parents.p_K)
+    if accepted and (
+        search.flavour != GLUON or passes_colour_veto(partons, event.count, momentum(search.p_j), search.dice.random)
+    ):
+        return through_probes(shower, BRANCH)
+    return DRAW

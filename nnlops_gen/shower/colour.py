@@ -9,7 +9,7 @@ from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.rng import State, uniform
 from nnlops_gen.formulae.antennae import eikonal
 from nnlops_gen.formulae.qcd import N
-from nnlops_gen.formulae.vectors import Momentum, massive_invariant
+from nnlops_gen.formulae.vectors import Momentum, quick_invariant
 from nnlops_gen.particles import COLOUR, GLUON
 from nnlops_gen.shower.partons import NOBODY, Parton, Partons, invariant_of, momentum
 
@@ -18,7 +18,7 @@ _LARGEST_RATIO = 2.0  # reached off q g qbar; with more partons, a larger one co
 
 @jitable
 def _eikonal(a: Parton, b: Parton, p_j: Momentum) -> float:
-    s_aj, s_bj = massive_invariant(momentum(a), p_j, a.mass2), massive_invariant(momentum(b), p_j, b.mass2)
+    s_aj, s_bj = quick_invariant(momentum(a), p_j, a.mass2), quick_invariant(momentum(b), p_j, b.mass2)
     return eikonal(invariant_of(a, b), s_aj, s_bj, a.mass2, b.mass2)
 
 

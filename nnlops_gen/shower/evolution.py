@@ -1,25 +1,24 @@
-"""The plain shower of many systems: branchings, photons and the variations' weights, from scale to scale."""
+"""The steps of the plain shower between its searches: a system's start, its branchings and photons, and its end."""
 
 import math
-from typing import NamedTuple
 
-from nnlops_gen.arrays import Array, Integers
-from nnlops_gen.compiled import rng
-from nnlops_gen.compiled.jit import jitable, kernel
+from nnlops_gen.compiled.elementary import exp, log
+from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.lockstep import DONE
 from nnlops_gen.compiled.rng import Stream
-from nnlops_gen.evolution.couplings import PLAIN, Vertex
+from nnlops_gen.compiled.scanning import BLOCK, clear_block
 from nnlops_gen.evolution.heavy_pairs import give_mass
-from nnlops_gen.evolution.photons import NEVER, Photon, next_photon, no_photon
-from nnlops_gen.evolution.probes import weigh_branching, weigh_probe
+from nnlops_gen.evolution.ordering import claim_rows, has_room
+from nnlops_gen.evolution.photons import NEVER, Photon, Radiator, next_photon_trial, try_photon
 from nnlops_gen.formulae.masses import QuarkPair, mass2, pair_velocity
 from nnlops_gen.formulae.massive_maps import emit_from_pair
+from nnlops_gen.formulae.tables import read
 from nnlops_gen.formulae.vectors import Momentum, invariant
 from nnlops_gen.particles import ANTICOLOUR, COLOUR, GLUON, PHOTON
-from nnlops_gen.shower.branching import Event, Setup, Step, Wait, next_branching
 from nnlops_gen.shower.clock import time_at
 from nnlops_gen.shower.partons import (
     NOBODY,
-    Change,
+    Parton,
     Partons,
     antenna_of,
     apply,
@@ -27,158 +26,162 @@ from nnlops_gen.shower.partons import (
     invariant_of,
     join_mates,
     load,
+    momentum,
     move,
     store,
 )
 from nnlops_gen.shower.rest_frame import bring_to_rest
-from nnlops_gen.shower.tables import read
-from nnlops_gen.shower.trials import refresh, take_census
-from nnlops_gen.systems import Particles
-
-DONE, OUT_OF_ROOM, BAD_COLOUR = range(3)
-
-
-class Starts(NamedTuple):
-    """The systems to shower, each in its rest frame."""
-
-    seed: int
-    first_stream: int
-    events: Integers
-    masses: Array
-    born_pdg: Integers  # as in `Census`
-    rows: Particles
-    scales: Array
-
-
-class Results(NamedTuple):
-    rows: Particles
-    violations: Integers  # of the overestimates, in each system
-
-
-class Workspace(NamedTuple):
-    partons: Partons
-    random: rng.State
-    probe_random: rng.State
+from nnlops_gen.shower.state import (
+    BAD_COLOUR,
+    BEGIN,
+    BEGUN,
+    CENSUS,
+    DRAW,
+    END,
+    MOST_STALE,
+    OUT_OF_PARTONS,
+    OUT_OF_ROWS,
+    REFRESH,
+    VIOLATED,
+    Event,
+    Shower,
+)
+from nnlops_gen.shower.trials import start_dice
 
 
 @jitable
-def _vertex(setup: Setup, step: Step) -> Vertex:
-    return Vertex(PLAIN, read(setup.clock.log_pt2, step.time), step.change.pdg_j != GLUON, 0.0)
+def _draw_photon_trial(event: Event, parton: Parton, log_t: float) -> None:
+    if parton.mate != NOBODY:
+        parton.photon_trial = next_photon_trial(log_t, event.log_range, event.search.dice.random)
 
 
 @jitable
-def _reweight(setup: Setup, event: Event, probes: Wait, step: Step, ratios: Array) -> int:
-    """Multiply the ratios by their factors for the wait until a step, and for its branching. Return the violations."""
-    violations = 0
-    while True:
-        probe = next_branching(setup, event, probes)
-        violations += probe.violations
-        if probe.change.emitter == NOBODY:
-            break
-        violations += weigh_probe(setup.couplings, _vertex(setup, probe), probes.rate, ratios)
-        probes = Wait(probe.time, probes.end, probes.rate, probes.random)
-    if step.change.emitter != NOBODY:
-        weigh_branching(setup.couplings, _vertex(setup, step), ratios)
-    return violations
+def _mark_stale(event: Event, five: tuple[int, ...]) -> None:
+    """Note these partons, but for any NOBODY among them."""
+    stale, stales = event.stale, 0
+    stale[0], stale[1], stale[2], stale[3], stale[4] = five
+    for n in range(MOST_STALE):
+        stale[stales] = stale[n]
+        stales += stale[n] != NOBODY
+    event.stales = stales
 
 
 @jitable
-def _hardest_photon(setup: Setup, event: Event, time: float, random: rng.State) -> tuple[Photon, int]:
-    """Return the next photon of any pair, and that pair's quark."""
-    partons, hardest, source = event.partons, no_photon(), NOBODY
-    for n in range(event.census.partons if setup.photons else 0):
-        quark = partons[n]
-        if quark.mate != NOBODY:
-            s = invariant_of(quark, partons[quark.mate]) + 2.0 * quark.mass2
-            between = read(setup.clock.log_pt2, time), max(hardest.log_t, setup.couplings.log_cutoff)
-            photon = next_photon(
-                quark.pdg, QuarkPair(quark.mass2 / s, quark.mass2 / s, 1.0, False), math.log(s), between, random
-            )
-            if photon.log_t != NEVER:
-                hardest, source = photon, n
-    return hardest, source
+def begin(event: Event, shower: Shower) -> int:
+    """Load the next system that nobody has begun."""
+    starts, tally, partons, search = shower.starts, shower.results.tally, shower.partons[event.slot], event.search
+    event.system = system = tally[BEGUN]
+    if system == len(starts.scales):
+        return DONE
+    tally[BEGUN] += 1
+    if not load(partons, starts.rows, system):
+        tally[BAD_COLOUR] = 1 + system
+        return DONE
+    number, mass = starts.events[system], starts.masses[system]
+    start_dice(search.dice, starts.seed, number, starts.first_stream + Stream.SHOWER.value)
+    if shower.setup.probe_rate > 0.0:
+        start_dice(event.probe_dice, starts.seed, number, starts.first_stream + Stream.SHOWER_VARIATIONS.value)
+    event.count = starts.rows.offsets[system + 1] - starts.rows.offsets[system]
+    event.scale2, event.violations, event.stales = starts.scales[system] ** 2, 0, event.count
+    move(event.total, Momentum(0.0, 0.0, 0.0, mass))
+    search.time = time_at(shower.setup.clock, event.scale2)
+    for n in range(MOST_STALE):
+        event.stale[n] = n
+    if shower.setup.photons:
+        event.log_range = 2.0 * log(mass) - shower.setup.couplings.log_cutoff
+        for n in range(event.count):
+            _draw_photon_trial(event, partons[n], log(event.scale2))
+    return REFRESH if search.time > 0.0 else END
 
 
 @jitable
-def _emit_photon(setup: Setup, partons: Partons, j: int, photon: Photon, source: int) -> None:
-    quark, antiquark = partons[source], partons[partons[source].mate]
+def take_census(event: Event, shower: Shower) -> int:
+    """Sum up the partons' overestimates, and start a search that ends at the cutoff or at the next photon trial."""
+    partons, setup, search = shower.partons[event.slot], shower.setup, event.search
+    if event.count == len(partons):
+        shower.results.tally[OUT_OF_PARTONS] = True
+        return DONE
+    rate, least_resolution, quarks, log_end, radiator = 0.0, math.inf, 0, setup.couplings.log_cutoff, NOBODY
+    halves, rates_before = shower.halves[event.slot], shower.rates_before[event.slot]
+    clear_block(rates_before, (event.count - 1) // BLOCK * BLOCK)
+    for n in range(event.count):
+        parton = partons[n]
+        rates_before[n] = rate
+        rate += halves[n, COLOUR].rate + halves[n, ANTICOLOUR].rate
+        least_resolution = min(least_resolution, parton.resolution)
+        quarks += parton.pdg < 0
+        if parton.photon_trial > log_end:
+            log_end, radiator = parton.photon_trial, n
+    event.trial_rate, event.least_resolution, event.quarks, event.radiator = rate, least_resolution, quarks, radiator
+    event.start, search.mean_wait = search.time, 1.0 / (rate * setup.clock.tick)
+    search.end = 0.0 if radiator == NOBODY else min(time_at(setup.clock, exp(log_end)), search.time)
+    return DRAW
+
+
+@jitable
+def _finish_pair(event: Event, shower: Shower, i: int, j: int) -> None:
+    partons, search, setup = shower.partons[event.slot], event.search, shower.setup
+    p_i, p_j = momentum(partons[i]), momentum(partons[j])
+    p_i, p_j = give_mass(p_i, p_j, pair_velocity(setup.heavy, search.flavour, invariant(p_i, p_j)), search.dice.random)
+    move(partons[i], p_i)
+    move(partons[j], p_j)
+    partons[i].mass2 = partons[j].mass2 = mass2(setup.heavy, search.flavour)
+    join_mates(partons, i, j)
+    if setup.photons:
+        _draw_photon_trial(event, partons[j if search.side == COLOUR else i], read(setup.clock.log_pt2, search.time))
+
+
+@jitable
+def branch(event: Event, shower: Shower) -> int:
+    """Make the branching that the search found."""
+    partons, search = shower.partons[event.slot], event.search
+    i, j, side = search.emitter, event.count, search.side
+    apply(partons, j, search)
+    if search.flavour != GLUON:
+        _finish_pair(event, shower, i, j)
+    move(event.total, momentum(search.total))
+    event.count, event.scale2 = j + 1, read(shower.setup.clock.pt2, search.time)
+    k = partons[j].partner[side]
+    _mark_stale(event, (partons[i].partner[1 - side], i, j, k, partons[k].partner[side]))
+    return REFRESH
+
+
+@jitable
+def _emit_photon(event: Event, partons: Partons, photon: Photon) -> None:
+    j, quark = event.count, partons[event.radiator]
+    antiquark = partons[quark.mate]
     p_i, p_j, p_k = emit_from_pair(antenna_of(quark, antiquark), photon.point)
     move(quark, p_i)
     move(antiquark, p_k)
     create(partons[j], PHOTON, p_j)
-    for n in (source, quark.partner[COLOUR], quark.mate, antiquark.partner[ANTICOLOUR], j):
-        refresh(partons, n, math.exp(photon.log_t), setup.limits)
+    event.count, event.scale2 = j + 1, exp(photon.log_t)
+    _mark_stale(event, (event.radiator, quark.partner[COLOUR], quark.mate, antiquark.partner[ANTICOLOUR], j))
 
 
 @jitable
-def _branch(setup: Setup, partons: Partons, j: int, change: Change, random: rng.State) -> None:
-    apply(partons, j, change)
-    if change.pdg_j != GLUON:
-        heavy, i = setup.limits.heavy, change.emitter
-        velocity = pair_velocity(heavy, change.pdg_j, invariant(change.p_i, change.p_j))
-        p_i, p_j = give_mass(change.p_i, change.p_j, velocity, random)
-        move(partons[i], p_i)
-        move(partons[j], p_j)
-        partons[i].mass2 = partons[j].mass2 = mass2(heavy, change.pdg_j)
-        join_mates(partons, i, j)
+def pause(event: Event, shower: Shower) -> int:
+    """A search has come to its end: try the photon that waits there, if one does."""
+    if event.radiator == NOBODY:
+        return END
+    partons, search = shower.partons[event.slot], event.search
+    quark, search.time = partons[event.radiator], search.end
+    s = invariant_of(quark, partons[quark.mate]) + 2.0 * quark.mass2
+    radiator = Radiator(quark.pdg, QuarkPair(quark.mass2 / s, quark.mass2 / s, 1.0, False), log(s))
+    photon = try_photon(radiator, quark.photon_trial, event.log_range, search.dice.random)
+    _draw_photon_trial(event, quark, quark.photon_trial)
+    if photon.log_t == NEVER:
+        return CENSUS
+    _emit_photon(event, partons, photon)
+    return REFRESH
 
 
 @jitable
-def _refresh_around(setup: Setup, partons: Partons, j: int, step: Step) -> None:
-    """Refresh the three daughters of a branching and their partners."""
-    i, side, scale2 = step.change.emitter, step.change.side, read(setup.clock.pt2, step.time)
-    k = partons[j].partner[side]
-    for n in (partons[i].partner[1 - side], i, j, k, partons[k].partner[side]):
-        if n != NOBODY:
-            refresh(partons, n, scale2, setup.limits)
-
-
-@jitable
-def _shower(setup: Setup, work: Workspace, starts: Starts, system: int, ratios: Array | None) -> tuple[int, int]:
-    """Shower the loaded system. Return its partons, the whole workspace if that is too small, and the violations."""
-    partons, count = work.partons, starts.rows.offsets[system + 1] - starts.rows.offsets[system]
-    scale2, total, violations = starts.scales[system] ** 2, Momentum(0.0, 0.0, 0.0, starts.masses[system]), 0
-    time = time_at(setup.clock, scale2)
-    for n in range(count):
-        refresh(partons, n, scale2, setup.limits)
-    while time > 0.0 and count < len(partons):
-        event = Event(partons, take_census(partons, count, starts.born_pdg[system]), total)
-        photon, source = _hardest_photon(setup, event, time, work.random)
-        end = 0.0 if source == NOBODY else min(time_at(setup.clock, math.exp(photon.log_t)), time)
-        step = next_branching(setup, event, Wait(time, end, 1.0, work.random))
-        violations += step.violations
-        if ratios is not None:
-            violations += _reweight(
-                setup, event, Wait(time, step.time, setup.probe_rate, work.probe_random), step, ratios[system]
-            )
-        if step.change.emitter != NOBODY:
-            _branch(setup, partons, count, step.change, work.random)
-            _refresh_around(setup, partons, count, step)
-        elif source != NOBODY:
-            _emit_photon(setup, partons, count, photon, source)
-        else:
-            break
-        time, total, count = step.time, step.total, count + 1
-    bring_to_rest(partons, count, total, starts.masses[system])
-    return count, violations
-
-
-@kernel
-def shower_systems(
-    setup: Setup, work: Workspace, starts: Starts, results: Results, ratios: Array | None, first: int
-) -> tuple[int, int]:
-    """Shower from this system on, multiplying the ratios. Return the system at which it stopped, and why."""
-    for system in range(first, len(starts.scales)):
-        if starts.rows.offsets[system + 1] - starts.rows.offsets[system] >= len(work.partons):
-            return system, OUT_OF_ROOM
-        if not load(work.partons, starts.rows, system):
-            return system, BAD_COLOUR
-        event = starts.events[system]
-        rng.start(work.random, starts.seed, event, starts.first_stream + Stream.SHOWER.value)
-        if ratios is not None:
-            rng.start(work.probe_random, starts.seed, event, starts.first_stream + Stream.SHOWER_VARIATIONS.value)
-        count, results.violations[system] = _shower(setup, work, starts, system, ratios)
-        if count == len(work.partons) or results.rows.offsets[system] + count > len(results.rows.pdg):
-            return system, OUT_OF_ROOM
-        store(work.partons, count, results.rows, system)
-    return len(starts.scales), DONE
+def end(event: Event, shower: Shower) -> int:
+    partons, (particles, _, tally) = shower.partons[event.slot], shower.results
+    if not has_room(particles, event.count):
+        tally[OUT_OF_ROWS] = True
+        return DONE
+    bring_to_rest(partons, event.count, momentum(event.total), shower.starts.masses[event.system])
+    store(partons, event.count, particles.rows, claim_rows(particles, event.system, event.count))
+    tally[VIOLATED] += event.violations
+    return BEGIN

@@ -4,51 +4,45 @@ Each parton has two sides, COLOUR and ANTICOLOUR. Its partner on one side has it
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.records import Record, fields, new_records, record_type
 from nnlops_gen.formulae.massive_maps import Antenna
-from nnlops_gen.formulae.vectors import Momentum, massive_invariant
+from nnlops_gen.formulae.vectors import Momentum, massive_invariant, quick_invariant
 from nnlops_gen.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON, PHOTON, PX, PY, PZ
 from nnlops_gen.systems import Particles
 
 NOBODY = -1
-Parton = Any  # one record of Partons
-Partons = np.recarray
+Parton = Record  # one record of Partons
+Partons = np.ndarray
 
-_PARTON = np.dtype(
-    [
-        *((component, np.float64) for component in Momentum._fields),
-        ("mass2", np.float64),
-        ("pdg", np.int64),
-        ("partner", np.int64, 2),  # on each side; NOBODY on a quark's bare side, and for a photon
-        ("mate", np.int64),  # of a quark: the antiquark that was made with it, if the two are neutral; else NOBODY
-        ("resolution", np.float64),  # of a gluon between its partners; infinite for a quark
-        # The rest belongs to the trial generator.
-        ("antenna", np.float64, 2),  # s_IK with each partner
-        ("reach", np.float64, 2),  # the upper end of the trial variable on each side
-        ("rate", np.float64, 2),  # of trials on each side
-        ("rate_before", np.float64),  # summed over all earlier partons
-    ]
+_PARTON = record_type(
+    *fields(float, *Momentum._fields),
+    ("mass2", float),
+    ("pdg", np.int32),
+    ("partner", np.int32, 2),  # on each side; NOBODY on a quark's bare side, and for a photon
+    ("mate", np.int32),  # of a quark: the antiquark that was made with it, if the two are neutral; else NOBODY
+    ("photon_trial", float),  # ln p_T^2 of the next one; -inf but for a quark that has a mate
+    ("resolution", float),  # of a gluon between its partners; infinite for a quark
 )
+# A branching I K -> i j k: a record with the `emitter` I, the `side` of its partner K, the `flavour` of j, and `p_i`,
+# `p_j` and `p_k`. j ends up next to k in colour.
+Change = Record
 
 
-class Change(NamedTuple):
-    """A branching I K -> i j k of the emitter I and its partner K on one side. j ends up next to k in colour."""
+class Body(NamedTuple):
+    """What a formula needs of a parton."""
 
-    emitter: int
-    side: int
-    pdg_j: int
-    p_i: Momentum
-    p_j: Momentum
-    p_k: Momentum
+    p: Momentum
+    mass2: float
 
 
-def new_partons(capacity: int) -> Partons:
-    """Return room for the partons of one event."""
-    return np.zeros(capacity, _PARTON).view(np.recarray)
+def new_partons(*shape: int) -> Partons:
+    """Return room for partons. The last axis is that of one system."""
+    return new_records(_PARTON, *shape)
 
 
 @jitable
@@ -62,9 +56,20 @@ def move(parton: Parton, p: Momentum) -> None:
 
 
 @jitable
-def invariant_of(a: Parton, b: Parton) -> float:
+def body_of(parton: Parton) -> Body:
+    return Body(momentum(parton), parton.mass2)
+
+
+@jitable
+def invariant_between(a: Body, b: Body) -> float:
     """Return 2 p_a.p_b."""
-    return massive_invariant(momentum(a), momentum(b), a.mass2 + b.mass2)
+    return massive_invariant(a.p, b.p, a.mass2 + b.mass2)
+
+
+@jitable
+def invariant_of(a: Parton, b: Parton) -> float:
+    """The same, for the steps that take one event at a time."""
+    return quick_invariant(momentum(a), momentum(b), a.mass2 + b.mass2)
 
 
 @jitable
@@ -76,7 +81,7 @@ def antenna_of(a: Parton, b: Parton) -> Antenna:
 def create(parton: Parton, pdg: int, p: Momentum) -> None:
     """Make a massless particle with no links."""
     move(parton, p)
-    parton.pdg, parton.mass2, parton.resolution = pdg, 0.0, math.inf
+    parton.pdg, parton.mass2, parton.photon_trial = pdg, 0.0, -math.inf
     parton.mate = parton.partner[COLOUR] = parton.partner[ANTICOLOUR] = NOBODY
 
 
@@ -91,14 +96,15 @@ def apply(partons: Partons, j: int, change: Change) -> None:
     """Make a branching, with the new parton in the free slot j. A new pair is massless."""
     i, side = change.emitter, change.side
     k = partons[i].partner[side]
-    move(partons[i], change.p_i)
-    create(partons[j], change.pdg_j, change.p_j)
-    move(partons[k], change.p_k)
+    move(partons[i], momentum(change.p_i))
+    pdg_j = -change.flavour if side == ANTICOLOUR and change.flavour != GLUON else change.flavour
+    create(partons[j], pdg_j, momentum(change.p_j))
+    move(partons[k], momentum(change.p_k))
     _link(partons, j, side, k)
-    if change.pdg_j == GLUON:
+    if change.flavour == GLUON:
         _link(partons, i, side, j)
     else:
-        partons[i].pdg = -change.pdg_j
+        partons[i].pdg = -pdg_j
         partons[i].partner[side] = NOBODY
 
 
@@ -109,7 +115,7 @@ def undo(partons: Partons, j: int, change: Change, p_I: Momentum, p_K: Momentum)
     move(partons[i], p_I)
     move(partons[k], p_K)
     _link(partons, i, change.side, k)
-    if change.pdg_j != GLUON:
+    if change.flavour != GLUON:
         partons[i].pdg = GLUON
 
 
@@ -174,10 +180,9 @@ def _rank(parton: Parton) -> int:
 
 
 @jitable
-def store(partons: Partons, count: int, rows: Particles, system: int) -> None:
-    """Write the partons in colour order, each chain from its quark. This uses them up."""
-    row, tag = rows.offsets[system], 0
-    end = rows.offsets[system + 1] = row + count
+def store(partons: Partons, count: int, rows: Particles, row: int) -> None:
+    """Write the partons from a row on, in colour order, each chain from its quark. This uses them up."""
+    end, tag = row + count, 0
     for rank in range(3):
         for n in range(count if row < end else 0):
             if partons[n].pdg != 0 and _rank(partons[n]) == rank:

@@ -3,7 +3,8 @@
 import math
 
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.formulae.vectors import Momentum, boost, combine, dot
+from nnlops_gen.formulae.rows import to_rest
+from nnlops_gen.formulae.vectors import Momentum, combine, dot
 from nnlops_gen.shower.partons import Partons, momentum, move
 
 # A branching at the edge of phase space leaves the partons with a large boost, which costs digits. Errors between
@@ -13,9 +14,9 @@ _ROUNDING = (1e-13, 1e-6)
 
 @jitable
 def _boost_all(partons: Partons, count: int, total: Momentum) -> None:
-    frame, mass = Momentum(-total.px, -total.py, -total.pz, total.e), math.sqrt(dot(total, total))
+    mass = math.sqrt(dot(total, total))
     for n in range(count):
-        move(partons[n], boost(momentum(partons[n]), frame, mass))
+        move(partons[n], to_rest(momentum(partons[n]), total, mass))
 
 
 @jitable

@@ -6,24 +6,37 @@ from collections import Counter
 import numpy as np
 
 from nnlops_gen.compiled import rng
+from nnlops_gen.compiled.lockstep import IN_FLIGHT, machine
+from nnlops_gen.compiled.records import new_records
+from nnlops_gen.compiled.scanning import BLOCK
 from nnlops_gen.events import VIOLATIONS
 from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, PLAIN
+from nnlops_gen.evolution.ordering import in_order, room_for
 from nnlops_gen.evolution.probes import probe_rates
 from nnlops_gen.evolution.settings import Settings
 from nnlops_gen.particles import GLUON
-from nnlops_gen.shower.branching import Setup
+from nnlops_gen.shower import branching, evolution, overestimates, state, trials, variations
 from nnlops_gen.shower.clock import make_clock
-from nnlops_gen.shower.evolution import BAD_COLOUR, DONE, Results, Starts, Workspace, shower_systems
 from nnlops_gen.shower.partons import new_partons
-from nnlops_gen.shower.trials import Limits
-from nnlops_gen.systems import Decays, Particles, Systems, empty_particles, rows_of, used_rows
+from nnlops_gen.shower.state import Results, Setup, Shower, Starts
+from nnlops_gen.systems import Decays, Systems
 
-
-def _with_room(rows: Particles, used: int, more: int) -> Particles:
-    """Return longer arrays, which start with the used rows of these."""
-    longer = empty_particles(0, used + more)._replace(offsets=rows.offsets)
-    longer.momenta[:used], longer.masses[:used], longer.pdg[:used], longer.colours[:used] = rows_of(rows, slice(used))
-    return longer
+_shower = machine(
+    {
+        state.BEGIN: evolution.begin,
+        state.REFRESH: overestimates.REFRESH_ONE,
+        state.CENSUS: evolution.take_census,
+        state.DRAW: trials.DRAW_TRIAL,
+        state.RECOIL: branching.RECOIL_MASSLESS,
+        state.MASSIVE_RECOIL: branching.RECOIL_MASSIVE,
+        state.SLOW_RECOIL: branching.recoil_slowly,
+        state.VETO: branching.veto,
+        state.PROBE: variations.probe,
+        state.BRANCH: evolution.branch,
+        state.PAUSE: evolution.pause,
+        state.END: evolution.end,
+    }
+)
 
 
 class SectorShower:
@@ -31,34 +44,51 @@ class SectorShower:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, couplings = settings, settings.couplings
-        limits = Limits(settings.cutoff**2, settings.heavy, float(couplings.values[:, NOMINAL, PAIRS].max()))
-        probe_rate = float(probe_rates(couplings, PLAIN)[0])
-        self._setup = Setup(make_clock(couplings), couplings, limits, settings.photons, probe_rate)
-        self._rows_per_system = 16.0  # first guesses: both grow as the systems need
-        self._partons_at_most = 64
+        self._setup = Setup(
+            make_clock(couplings),
+            couplings,
+            settings.cutoff**2,
+            settings.heavy,
+            largest_pairs=float(couplings.values[:, NOMINAL, PAIRS].max()),
+            photons=settings.photons,
+            probe_rate=float(probe_rates(couplings, PLAIN)[0]) if couplings.values.shape[1] > 1 else 0.0,
+        )
+        # First guesses: both grow as the systems need. The second stays odd, which spreads the slots over the cache.
+        self._rows_per_system, self._partons_at_most = 16.0, 31
 
     def evolve(self, systems: Systems, matched: Decays, attempt: int = 0) -> Decays:
         """Return the showered systems. The given arrays are left as they are."""
         starts, count = self._starts(systems, matched, attempt), len(systems.events)
-        ratios, violations = matched.ratios.copy(), np.empty(count, np.int64)
-        rows, system, outcome = empty_particles(count, 0), 0, None
-        while outcome != DONE:
-            work = Workspace(new_partons(self._partons_at_most), rng.new_state(), rng.new_state())
-            more = math.ceil((count - system) * self._rows_per_system) + len(work.partons)
-            rows, varied = _with_room(rows, rows.offsets[system], more), ratios if ratios.shape[1] else None
-            system, outcome = shower_systems(self._setup, work, starts, Results(rows, violations), varied, system)
-            if outcome == BAD_COLOUR:
-                raise ValueError(f"event {systems.events[system]} has no valid colour flow")
-            if outcome != DONE:
-                ratios[system] = matched.ratios[system]
-                self._rows_per_system *= 1.5
-                self._partons_at_most *= 2
+        while True:
+            results = self._try(starts, matched)
+            if broken := results.tally[state.BAD_COLOUR]:
+                raise ValueError(f"event {systems.events[broken - 1]} has no valid colour flow")
+            if results.tally[state.OUT_OF_PARTONS]:
+                self._partons_at_most = 2 * self._partons_at_most + 1
+            elif results.tally[state.OUT_OF_ROWS]:
+                self._rows_per_system *= 2.0
+            else:
+                break
         return matched._replace(
-            particles=used_rows(rows),
-            ratios=ratios,
+            particles=in_order(results.particles),
+            ratios=results.ratios,
             scales=np.full(count, self._settings.cutoff),
-            counters=matched.counters + Counter({VIOLATIONS: int(violations.sum())}),
+            counters=matched.counters + Counter({VIOLATIONS: int(results.tally[state.VIOLATED])}),
         )
+
+    def _try(self, starts: Starts, matched: Decays) -> Results:
+        """Shower the systems in the present room. A few slots each take one system after another."""
+        count = len(starts.scales)
+        events = new_records(state.EVENT, min(count, IN_FLIGHT))
+        events["step"], events["slot"] = state.BEGIN, np.arange(len(events))
+        particles = room_for(count, math.ceil(count * self._rows_per_system))
+        results = Results(particles, matched.ratios.copy(), np.zeros(state.BAD_COLOUR + 1, np.int64))
+        slots = len(events), self._partons_at_most
+        rates = np.empty((len(events), BLOCK * math.ceil(self._partons_at_most / BLOCK)))
+        _shower(
+            events, Shower(self._setup, starts, results, new_partons(*slots), new_records(state.HALF, *slots, 2), rates)
+        )
+        return results
 
     def _starts(self, systems: Systems, matched: Decays, attempt: int) -> Starts:
         """Return the systems as the kernel takes them, after the checks that keep it inside its tables."""
@@ -67,6 +97,8 @@ class SectorShower:
             raise ValueError("each system needs one ratio for each variation")
         if not np.all(matched.scales**2 < self._setup.clock.pt2[-1]):
             raise ValueError(f"a starting scale is not a number up to {settings.mass_range[1]:g} GeV")
+        if np.diff(matched.particles.offsets).max(initial=0) > state.MOST_STALE:
+            raise ValueError(f"a system starts with more than {state.MOST_STALE} particles")
         if not np.isfinite(matched.particles.momenta).all():
             raise ValueError("a momentum is not finite")
         return Starts(

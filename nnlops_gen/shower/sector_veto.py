@@ -4,22 +4,17 @@ This is eq. (31) of arXiv:2108.07133.
 """
 
 import math
-from typing import NamedTuple
 
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.sectors import plain_pair_resolution, pt2
 from nnlops_gen.particles import ANTICOLOUR, COLOUR, GLUON
-from nnlops_gen.shower.partons import Change, Parton, Partons, invariant_of
+from nnlops_gen.shower.partons import Body, Parton, Partons, invariant_between, invariant_of
+from nnlops_gen.shower.state import Event
 
 
-class Census(NamedTuple):
-    """What is known of the event as a whole between two branchings."""
-
-    partons: int  # photons included
-    born_pdg: int  # of the Born quark or gluon; 0 for a charged system, whose Born quarks can never cluster
-    quarks: int  # not counting antiquarks
-    least_resolution: float  # of the gluons
-    trial_rate: float
+@jitable
+def resolution_between(i: Body, j: Body, k: Body) -> float:
+    return pt2(invariant_between(i, j), invariant_between(j, k), invariant_between(i, k))
 
 
 @jitable
@@ -69,23 +64,23 @@ def _any_near_gluon_below(partons: Partons, n: int, side: int, resolution: float
 
 
 @jitable
-def in_sector(partons: Partons, census: Census, change: Change) -> bool:
-    """Return whether the change just applied is the history of the new state. The census is that of the old one."""
-    j, side, splitting = census.partons, change.side, change.pdg_j != GLUON
-    i, k = change.emitter, partons[j].partner[side]
+def in_sector(partons: Partons, event: Event, born_pdg: int) -> bool:
+    """Return whether the trial just applied is the history of the new state. The event's census is of the old one."""
+    j, side, splitting = event.count, event.search.side, event.search.flavour != GLUON
+    i, k = event.search.emitter, partons[j].partner[side]
     resolution = _pair_resolution(partons[i], partons[j], partons[k]) if splitting else gluon_resolution(partons, j)
     # A gluon Born has no q qbar state to cluster to, so the gluon of its q g qbar is no candidate.
-    if not (splitting and census.partons == 2):
+    if not (splitting and event.count == 2):
         if _any_near_gluon_below(partons, i, 1 - side, resolution) or _any_near_gluon_below(
             partons, k, side, resolution
         ):
             return False
         # The other gluons have not changed.
-        if resolution > census.least_resolution:
-            for n in range(census.partons):
+        if resolution > event.least_resolution:
+            for n in range(event.count):
                 if gluon_resolution(partons, n) < resolution:
                     return False
-    born_quarks = census.born_pdg != GLUON
-    if census.quarks + splitting == born_quarks:
+    born_quarks = born_pdg != GLUON
+    if event.quarks + splitting == born_quarks:
         return True
-    return not _any_pair_below(partons, census.partons + 1, census.born_pdg, resolution)
+    return not _any_pair_below(partons, event.count + 1, born_pdg, resolution)

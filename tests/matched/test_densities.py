@@ -9,21 +9,20 @@ import math
 
 import numpy as np
 import pytest
+from matched_events import histories
 
 from nnlops_gen.card.text import from_toml
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.compiled.rng import azimuth, new_state, start, uniform
-from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.formulae.coupling import RunningCoupling
 from nnlops_gen.formulae.histories import channel_count, channel_of
 from nnlops_gen.formulae.series import colour_sum
 from nnlops_gen.formulae.states import GQQ
 from nnlops_gen.matched import densities
-from nnlops_gen.matched.evolution import evolve, through_three_partons
 from nnlops_gen.matched.grid import LOG_T_MAX, interpolate
-from nnlops_gen.matched.matched_shower import build_model
-from nnlops_gen.matched.model import make_singlet
-from nnlops_gen.matched.search import Search
+from nnlops_gen.matched.history import through_three_partons
+from nnlops_gen.matched.state import history_of
+from nnlops_gen.matched.tables import load_tables
 from nnlops_gen.processes.registry import PROCESSES
 
 ENERGY, CUTOFF, CENTRAL, PAIR_TERM, K = 100.0, 3.0, 0.5, 20.0, 3.454
@@ -45,31 +44,28 @@ def expose_four(parent, log_t, weight, rng, rows):
 
 
 @jitable
-def expose_first(model, state, end, rng, rows):
+def expose_first(process, nlo, state, end, rng, rows):
     wait = (LOG_T_MAX - end) * (5.0 if state == GQQ else 1.0)
     log_t = rows[THREE, LOG_T] = LOG_T_MAX - (LOG_T_MAX - end) * uniform(rng)
     point = densities.first_point(state, log_t, uniform(rng))
-    rows[THREE, EXPOSURE] = wait * densities.first_density(model.process, state, point)
+    rows[THREE, EXPOSURE] = wait * densities.first_density(process, state, point)
     if rows[THREE, EXPOSURE] > 0.0:
-        rows[THREE, W] = colour_sum(interpolate(model.nlo, state, point.u, point.v), 5.0)
+        rows[THREE, W] = colour_sum(interpolate(nlo, state, point.u, point.v), 5.0)
     log_t3, jacobian = densities.unordered_scale(log_t, uniform(rng))
     point = densities.first_point(state, log_t3, uniform(rng))
-    weight = wait * jacobian * densities.first_density(model.process, state, point)
+    weight = wait * jacobian * densities.first_density(process, state, point)
     if weight > 0.0:
-        expose_four(
-            densities.make_parent(model.process, state, point.u, point.v), log_t, weight, rng, rows[DIRECT_GLUON:]
-        )
+        expose_four(densities.make_parent(process, state, point.u, point.v), log_t, weight, rng, rows[DIRECT_GLUON:])
 
 
 @kernel
-def watch(model, pdg, state, rng, counts, table):
+def watch(process, nlo, state, rng, records, table):
     """Fill, for each evolution and kind of branching to or from this state, the columns SEEN to W."""
-    system = make_singlet(model, ENERGY, (pdg, pdg if pdg == 21 else -pdg), 1.0)
-    cutoff = system.couplings.log_cutoff
-    for rows in table:
-        history = evolve(system, Search(LOG_T_MAX, cutoff, 1.0, rng, counts))
+    cutoff = 2 * math.log(CUTOFF / ENERGY)
+    for n in range(len(records)):
+        history, rows = history_of(records[n]), table[n]
         log_t3, pair = history.first.vertex.log_t, int(history.last.channel.splitting)
-        expose_first(model, state, max(log_t3, cutoff), rng, rows)
+        expose_first(process, nlo, state, max(log_t3, cutoff), rng, rows)
         if history.partons == 2 or history.first.state != state:
             continue
         if not through_three_partons(history):
@@ -77,7 +73,8 @@ def watch(model, pdg, state, rng, counts, table):
             continue
         rows[THREE, SEEN], rows[ORDERED_GLUON + pair, SEEN] = 1.0, history.partons == 4
         wait = log_t3 - max(history.last.log_t, cutoff)
-        expose_four(history.parent, log_t3 - wait * uniform(rng), wait, rng, rows[ORDERED_GLUON:])
+        parent = densities.make_parent(process, state, history.first.u, history.first.v)
+        expose_four(parent, log_t3 - wait * uniform(rng), wait, rng, rows[ORDERED_GLUON:])
 
 
 def couplings(log_t, w, alpha_s):
@@ -101,22 +98,16 @@ def test_branchings_follow_their_densities(name, which, alpha_s, events):
         f"qcd = {{alpha_s = {alpha_s}, alpha_s_scale = {ENERGY}, thresholds = false}}\n"
         f"shower = {{cutoff = {CUTOFF}, infrared_scale = 0, central_scale = {CENTRAL}, pair_term = {PAIR_TERM}}}"
     )
-    table, counts, rng = np.zeros((events, 5, 4)), np.zeros(2, np.int64), new_state()
-    start(rng, 1, 0, 0)
-    watch(
-        build_model(name, settings_of(card)),
-        21 if name == "h_gg" else 1,
-        PROCESSES[name].states[which],
-        rng,
-        counts,
-        table,
-    )
+    table, rng, process, done = np.zeros((events, 5, 4)), new_state(), PROCESSES[name], 0
+    start(rng, 2, 0, 0)
+    for records in histories(card, name, ENERGY, 21 if name == "h_gg" else 1, events):
+        watch(process.code, load_tables(name).nlo, process.states[which], rng, records, table[done:])
+        done += len(records)
     seen = table[..., SEEN]
     excess = seen - table[..., EXPOSURE] * couplings(table[..., LOG_T], table[:, THREE, W], alpha_s)
     deviation, error = (
         excess.mean(axis=0) / seen.mean(axis=0),
         excess.std(axis=0) / seen.mean(axis=0) / math.sqrt(events),
     )
-    assert counts[0] == 0
     assert (np.abs(deviation) < 3.5 * error).all()
     assert error[THREE] < 0.01 and error[ORDERED_GLUON] < 0.01 and error.max() < 0.05

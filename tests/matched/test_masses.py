@@ -16,20 +16,17 @@ from nnlops_gen.evolution.photons import no_photon
 from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.formulae import beam_angles
 from nnlops_gen.formulae.histories import channel_of
-from nnlops_gen.formulae.masses import QuarkPair, emission_factor, massless_emission
+from nnlops_gen.formulae.masses import QuarkPair, emission_factor, in_units_of, mass2, massless_emission
 from nnlops_gen.formulae.observables import DURHAM_COLUMNS, durham
 from nnlops_gen.formulae.states import QGQ
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.integrals.sobol import HALF_SOBOL_STEP, replica_sequence
 from nnlops_gen.matched import densities
-from nnlops_gen.matched.evolution import History
-from nnlops_gen.matched.first_branching import FirstBranching
-from nnlops_gen.matched.matched_shower import build_model
-from nnlops_gen.matched.model import make_singlet
-from nnlops_gen.matched.orientation import orientation_of
-from nnlops_gen.matched.partons import finish
-from nnlops_gen.matched.quark_masses import four_massive, massive_parent, second_factor, three_massive
-from nnlops_gen.matched.search import no_four_partons, outcome_of
+from nnlops_gen.matched.history import FirstBranching, FourPartons, History, Singlet
+from nnlops_gen.matched.orientation import Loops, orientation_before_four
+from nnlops_gen.matched.partons import completed, with_masses
+from nnlops_gen.matched.quark_masses import four_massive, massive_parent, second_factor, three_massive, with_heavy_pair
+from nnlops_gen.processes.registry import PROCESSES
 from scripts.validation.masses import first_order_tails
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "masses.json").read_text())
@@ -37,7 +34,10 @@ CASES = REFERENCE["first_order"]["cases"]
 
 
 def system_of(name, energy, pdg, vector_share=1.0, settings=""):
-    return make_singlet(build_model(name, settings_of(from_toml(settings))), float(energy), (pdg, -pdg), vector_share)
+    heavy = in_units_of(settings_of(from_toml(settings)).heavy, energy**2)
+    return Singlet(
+        heavy, (pdg, -pdg), QuarkPair(mass2(heavy, pdg), mass2(heavy, pdg), float(vector_share), name != "ee_jj")
+    )
 
 
 @pytest.mark.parametrize("point", REFERENCE["three_partons"]["points"])
@@ -69,17 +69,15 @@ def test_first_order_tails_from_events():
 @pytest.mark.parametrize("case", CASES[:2])
 def test_first_order_asymmetry_and_mean_squared_cosine_of_the_quark(case):
     """Each state's moments follow from its distribution of the electron, so the Dalitz plot is integrated by Gauss."""
-    a = 1e-4 / (2 * math.pi)
-    system = system_of("ee_jj", case["energy"], 5, case["c_V"], "qcd.alpha_s = 1e-4\nmatching.order = 'nlo'")
+    a, system = 1e-4 / (2 * math.pi), system_of("ee_jj", case["energy"], 5, case["c_V"])
+    current = beam_angles.BornCurrent(system.pair.quark2, case["c_V"], case["asymmetry"])
 
     def moments(partons, u, v, loops):
         massive = massive_parent(system, QGQ, 5, densities.AntennaPoint(u, v, 1.0), None)
-        first = FirstBranching(
-            Vertex(TWO_TO_THREE, math.log(u * v), False, 0.0), QGQ, u, v, 5, massive, no_four_partons()
-        )
-        history = History(partons, first, densities.make_parent(0, QGQ, u, v), first.direct, no_photon())
-        finished = finish(system, history, None)
-        tree = orientation_of(system, history, finished, case["asymmetry"], loops).tree
+        first = FirstBranching(Vertex(TWO_TO_THREE, math.log(u * v), False, 0.0), QGQ, u, v, 5, massive)
+        history = History(partons, first, None, no_photon())
+        finished = with_masses(history) if partons == 3 else completed(system, history, None, None)
+        tree = orientation_before_four(current, Loops(a * loops, 0.0), history, finished).tree
         n = np.array(finished.p[0][:3]) / np.linalg.norm(finished.p[0][:3])
         along, against = beam_angles.value(tree, *n), beam_angles.value(tree, *-n)
         return np.array([(along - against) / 4, 0.2 + (along + against) / 15])
@@ -99,24 +97,29 @@ def test_first_order_asymmetry_and_mean_squared_cosine_of_the_quark(case):
 
 
 @kernel
-def tree_level(system, flavour, rng, points, work, out):
+def tree_level(process, system, flavour, rng, points, work, out):
     """Fill each point's weight in a^2 and its Durham y34, for each channel. New pairs have the given flavour."""
     momenta, jets = work
     for row in range(len(points)):
         x, phi = points[row], 2 * math.pi * points[row, 4]
         log_t3, log_t4 = math.log(0.25 * x[0] ** 4), math.log(0.25 * x[2] ** 4)
         first = densities.first_point(QGQ, log_t3, x[1])
-        massive = massive_parent(system, QGQ, 0, first, rng)
-        weight = 16 / (x[0] * x[2]) * densities.first_density(system.model.process, QGQ, first) * massive.factor
+        massive = massive_parent(system, QGQ, 0, first, (0.0, 0.0))
+        weight = 16 / (x[0] * x[2]) * densities.first_density(process, QGQ, first) * massive.factor
         for index in range(4 if weight > 0 else 0):
-            parent = densities.make_parent(system.model.process, QGQ, first.u, first.v)
+            parent = densities.make_parent(process, QGQ, first.u, first.v)
             trial = densities.Trial(channel_of(QGQ, index), log_t4, x[3], math.cos(phi), math.sin(phi), False)
             point = densities.second_point(parent, trial)
             child = densities.make_child(parent, trial, point)
             factor = second_factor(system, massive, trial.channel, point, flavour) if child.measure > 0 else 0.0
             if factor > 0:
-                last = outcome_of(trial, point, child, flavour)
-                four = four_massive(system, QGQ, massive, (three_massive(massive, parent.p), parent.p), last, rng)
+                last = FourPartons(
+                    log_t4, child.kind, flavour, trial.channel, densities.branching_of(trial, point), child.p
+                )
+                three = FirstBranching(Vertex(TWO_TO_THREE, log_t3, False, 0.0), QGQ, first.u, first.v, 0, massive)
+                four = four_massive(three, three_massive(massive, parent.p), parent.p, last)
+                if trial.channel.splitting:
+                    four = with_heavy_pair(system, three, last, four, rng)
                 for n in range(16):
                     momenta[n // 4, n % 4] = four[n // 4][n % 4]
                 leading, subleading = densities.second_density(parent, child)
@@ -130,7 +133,15 @@ def four_partons(system, flavour):
     points, rng = replica_sequence(5, 1, 0).random(2**18) + HALF_SOBOL_STEP, new_state()
     start(rng, 1, 0, 0)
     out = np.zeros((2, len(points), 4))
-    tree_level(system, flavour, rng, points, (np.zeros((4, 4)), np.zeros((4, DURHAM_COLUMNS))), out)
+    tree_level(
+        PROCESSES["h_bb" if system.pair.scalar else "ee_jj"].code,
+        system,
+        flavour,
+        rng,
+        points,
+        (np.zeros((4, 4)), np.zeros((4, DURHAM_COLUMNS))),
+        out,
+    )
     return out[0] / len(points), out[1]
 
 

@@ -4,24 +4,21 @@ import math
 
 import numpy as np
 import pytest
-from matched_events import born_quarks, generator, s_of, thrust_and_axis, weak_coupling, with_partons
+from matched_events import born_quarks, generator, histories, s_of, thrust_and_axis, weak_coupling, with_partons
 from scipy import stats
 
 from nnlops_gen.card.text import from_toml
-from nnlops_gen.compiled.rng import new_state, start
-from nnlops_gen.evolution.settings import settings_of
+from nnlops_gen.compiled.jit import kernel
+from nnlops_gen.compiled.rng import new_state, start, words_of
 from nnlops_gen.formulae.beam_angles import Quadratic, value
 from nnlops_gen.formulae.coupling import RunningCoupling
 from nnlops_gen.formulae.currents import at_azimuth, harmonics, mean
 from nnlops_gen.integrals.kfactor.stored import spin_fractions_series
-from nnlops_gen.matched.evolution import evolve, through_three_partons
-from nnlops_gen.matched.grid import LOG_T_MAX
-from nnlops_gen.matched.matched_shower import build_model
-from nnlops_gen.matched.model import make_singlet
-from nnlops_gen.matched.orientation import Orientation, draw_electron, orientation_of
-from nnlops_gen.matched.partons import finish
-from nnlops_gen.matched.search import Search
+from nnlops_gen.matched.history import shadow_of, through_three_partons
+from nnlops_gen.matched.orientation import Orientation, try_electron
+from nnlops_gen.matched.state import history_of
 from nnlops_gen.processes.ee_jj import oriented
+from nnlops_gen.systems import ELECTRON
 
 # At the Z pole, with a left-handed electron, b quarks have the asymmetry A_b = 0.935 (hep-ex/0509008).
 POLARISED = {"flavours": ["b"], "electron_polarisation": -1.0}
@@ -33,9 +30,13 @@ def assert_mean(values, expected, allowance=0.0):
 
 
 def test_born_point_follows_the_local_k_factor():
-    """No stage draws this angle: it comes out of the oriented branchings."""
-    quarks = born_quarks(generator(process=POLARISED).generate(0, 1000000))
-    cos_theta, a = quarks[:, 2] / quarks[:, 3], 0.118 / (2 * math.pi)
+    """No stage draws this angle: it comes out of the oriented branchings.
+
+    At the true coupling, higher orders lower the asymmetry by a further 0.003.
+    """
+    events = generator(process=POLARISED, qcd={"alpha_s": 0.06})
+    quarks = np.concatenate([born_quarks(events.generate(first, 100000)) for first in range(0, 4000000, 100000)])
+    cos_theta, a = quarks[:, 2] / quarks[:, 3], 0.06 / (2 * math.pi)
     spins = np.array([1, 0, 0]) + [a, a * a] @ spin_fractions_series()
     plus, zero, minus = spins / spins.sum()
     assert_mean(2 - 5 * cos_theta**2, zero)
@@ -104,21 +105,19 @@ def test_higgs_decays_are_isotropic(name):
 
 def test_each_history_is_oriented_by_its_tree_and_its_one_loop_term():
     card = from_toml("qcd.thresholds = false\nshower = {cutoff = 3, infrared_scale = 0, tuned_terms = false}")
-    system, rng = make_singlet(build_model("ee_jj", settings_of(card)), 91.2, (1, -1), 1.0), new_state()
-    start(rng, 1, 0, 0)
     cos_theta, phase, asymmetry, met = 0.6, complex(0.28, 0.96), 0.7, set()
     n = 0.8 * phase.real, 0.8 * phase.imag, cos_theta
 
     def at_beam(density):
         return at_azimuth(harmonics(density, cos_theta, asymmetry), phase)
 
-    for _ in range(150):
-        history = evolve(system, Search(LOG_T_MAX, system.couplings.log_cutoff, 1.0, rng, np.zeros(2, np.int64)))
-        found = orientation_of(system, history, finish(system, history, rng), asymmetry, True)
+    for record in next(histories(card, "ee_jj", 91.2, 1, 250, ELECTRON, asymmetry)):
+        history, found = history_of(record), Orientation(Quadratic(*record.tree), Quadratic(*record.correction))
         met.add((history.partons, through_three_partons(history)))
-        three, loop = oriented.three_partons(history.parent.p), oriented.one_loop(history.parent.p, 3.0, 1 / 3)
         tree, correction = 0.75 * (1 + cos_theta**2) + 1.5 * asymmetry * cos_theta, 0.0
         if history.partons > 2:
+            p = shadow_of(history.first)
+            three, loop = oriented.three_partons(p), oriented.one_loop(p, 3.0, 1 / 3)
             density = three if history.partons == 3 else oriented.four_partons(history.last.kind, history.last.p)
             tree = at_beam(density) / mean(density)
         if through_three_partons(history):
@@ -128,12 +127,22 @@ def test_each_history_is_oriented_by_its_tree_and_its_one_loop_term():
     assert met == {(2, False), (3, True), (4, True), (4, False)}
 
 
+@kernel
+def try_electrons(orientation, rng, trials):
+    random = words_of(rng)
+    for trial in trials:
+        accepted, n, random = try_electron(orientation, random)
+        trial[0], trial[1], trial[2] = accepted, n.px, n.pz
+
+
 def test_the_electron_is_drawn_from_the_tree_plus_its_correction():
     """The correction here is x z where that is positive, and otherwise enters as 1 / (1 - x z)."""
     rng, size = new_state(), 1.6
     start(rng, 1, 0, 0)
     orientation = Orientation(Quadratic(1, 1, 1, 0, 0, 0, 0, 0, 0), Quadratic(0, 0, 0, 0, size, 0, 0, 0, 0))
-    x, _, z, _ = np.array([draw_electron(orientation, rng) for _ in range(20000)]).T
+    trials = np.empty((50000, 3))
+    try_electrons(orientation, rng, trials)
+    _, x, z = trials[trials[:, 0] == 1].T
     flat = np.random.default_rng(1).normal(size=(3, 400000))
     xz = flat[0] * flat[2] / (flat**2).sum(axis=0)
     assert_mean(x * z, np.average(xz, weights=np.where(xz > 0, 1 + size * xz, 1 / (1 - size * xz))))

@@ -12,7 +12,7 @@ from nnlops_gen.formulae.histories import channel_of
 from nnlops_gen.formulae.maps import I_TAKES, K_TAKES, SHARED, SPLITTING, Branching, branch, cluster
 from nnlops_gen.formulae.states import GGG, GQQ, QGQ, largest_u, multiplicity
 from nnlops_gen.formulae.vectors import Momentum, dot, invariant
-from nnlops_gen.matched.densities import Trial, first_point, make_child, make_parent, second_point
+from nnlops_gen.matched.densities import Trial, direct_point, first_point, make_child, make_parent, second_point
 from nnlops_gen.processes.matrix_elements import EE_JJ, H_GG
 
 
@@ -126,3 +126,16 @@ def test_a_second_gluon_does_not_kick_a_distant_branching(process, state, v):
                 nearest = min(child.p, key=lambda p: abs(math.log(p.e / parent.p[1].e)))
                 assert np.array(nearest) == pytest.approx(np.array(parent.p[1]), abs=0.1 * parent.p[1].e)
     assert kept >= 4
+
+
+@pytest.mark.parametrize(("state", "index"), [(QGQ, 0), (QGQ, 2), (GGG, 2), (GQQ, 0)])
+def test_direct_trials_are_flat_with_their_jacobian(state, index):
+    """In t3 / t4, and in the azimuth: its first two harmonics vanish."""
+    nodes, weights = np.polynomial.legendre.leggauss(40)
+    moments = np.zeros(5)
+    for x, dx in zip((nodes + 1) / 2, weights / 2, strict=True):
+        for y, dy in zip(nodes, weights / 2, strict=True):
+            log_t3, cos, sin, jacobian = direct_point(state, channel_of(state, index), -3.0, x, y)
+            ratio = math.exp(log_t3 + 3.0)
+            moments += dx * dy * jacobian * ratio * np.array([1, ratio, cos, sin, cos * cos])
+    assert moments == pytest.approx([1, 0.5, 0, 0, 0.5], abs=1e-9)

@@ -6,7 +6,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from nnlops_gen.card.text import from_toml
-from nnlops_gen.evolution.couplings import NOMINAL, TWO_TO_THREE, Vertex, coupling
+from nnlops_gen.evolution.couplings import NOMINAL, TWO_TO_THREE, Vertex, at_unit_mass, coupling
 from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.formulae.histories import channel_of
 from nnlops_gen.formulae.qcd import CF
@@ -26,7 +26,6 @@ from nnlops_gen.matched.densities import (
 )
 from nnlops_gen.matched.grid import FIRST_STEP, LOG_T_MAX, interpolate
 from nnlops_gen.matched.matched_shower import build_model
-from nnlops_gen.matched.model import make_singlet
 from nnlops_gen.matched.tables import load_tables
 from nnlops_gen.processes.registry import PROCESSES
 
@@ -97,11 +96,11 @@ def test_first_overestimate_holds_at_the_edges_of_the_sector(name, state, energy
         f"process = {{name = '{name}', energy = {energy}}}\nqcd.alpha_s = {alpha_s}\nshower.cutoff = {cutoff}"
     )
     model = build_model(name, settings_of(card))
-    system = make_singlet(model, energy, (1, -1), 1.0)
-    bounds = np.diff(system.first_rates)[:, model.first.competitors.tolist().index([state, -1])] / (
+    couplings = at_unit_mass(model.couplings, 2 * np.log(energy))
+    bounds = np.diff(model.first.rates[0])[:, model.first.competitors.tolist().index([state, -1])] / (
         5 if state == GQQ else 1
     )
-    for step in range(4, int((LOG_T_MAX - system.couplings.log_cutoff) / FIRST_STEP)):
+    for step in range(4, int((LOG_T_MAX - couplings.log_cutoff) / FIRST_STEP)):
         log_t = LOG_T_MAX - (step + 1) * FIRST_STEP
         t = np.exp(log_t)
         v = brentq(
@@ -110,8 +109,8 @@ def test_first_overestimate_holds_at_the_edges_of_the_sector(name, state, energy
         v -= 1e-4 * min(v, 1 - v)
         point = first_point(state, log_t, np.sqrt(v) if state == GQQ else np.log(t / v) / log_t)
         w = COLOUR_VALUES @ interpolate(model.nlo, state, point.u, point.v)
-        density = first_density(model.process, state, point) * coupling(
-            system.couplings, Vertex(TWO_TO_THREE, log_t, False, w), NOMINAL
+        density = first_density(PROCESSES[name].code, state, point) * coupling(
+            couplings, Vertex(TWO_TO_THREE, log_t, False, w), NOMINAL
         )
         assert 0 < density < bounds[step]
 

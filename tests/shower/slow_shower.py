@@ -10,7 +10,7 @@ import numpy as np
 
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae import antennae
-from nnlops_gen.formulae.global_recoil import branch_globally
+from nnlops_gen.formulae.global_recoil import branch_both_ways
 from nnlops_gen.formulae.maps import SHARED, Branching
 from nnlops_gen.formulae.massive_maps import Antenna
 from nnlops_gen.formulae.vectors import Momentum, boost, dot
@@ -86,9 +86,8 @@ def branched(old, new, i, k, own, flavour, u, v, phi):
         for column in range(7):
             new[n, column] = old[n, column]
     point = Branching(u, v, np.cos(phi), np.sin(phi), SHARED)
-    made = branch_globally(
-        Antenna(momentum(old[i]), momentum(old[k]), 0.0, 0.0), point, Momentum(0.0, 0.0, 0.0, energy)
-    )
+    antenna = Antenna(momentum(old[i]), momentum(old[k]), 0.0, 0.0)
+    made = branch_both_ways(antenna, point, Momentum(0.0, 0.0, 0.0, energy), 0)[0]
     daughters, backwards = made[:3], Momentum(-made.total.px, -made.total.py, -made.total.pz, made.total.e)
     for n, p in zip((i, j, k), daughters):  # noqa: B905 (numba has no strict zip)
         new[n, 0], new[n, 1], new[n, 2], new[n, 3] = p
@@ -126,9 +125,11 @@ def _next_state(state, scale2, born_pdg, log_pt2, coupling, thresholds, random):
                     continue
                 flavour = 1 + int(5 * random.random()) if splitting else 0
                 if splitting:
-                    density = 5 * antennae.splitting(u, v)
+                    density = 5 * antennae.splitting_weight(u, v) / u
                 else:
-                    density = antennae.emission(u, v, state[i, PDG] == GLUON, state[k, PDG] == GLUON)
+                    density = (
+                        3 * antennae.emission_weight(u, v, state[i, PDG] == GLUON, state[k, PDG] == GLUON) / (u * v)
+                    )
                 a = coupling[int(splitting), int((np.log(t) - log_pt2[0]) / (log_pt2[1] - log_pt2[0]) + 0.5)]
                 acceptance = a * density * u * (1 - u) * v * (1 - v) / (CEILING * largest)
                 assert acceptance <= 1

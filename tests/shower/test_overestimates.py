@@ -9,11 +9,10 @@ from shower.shower_inputs import make_card
 from nnlops_gen.card.scales import scale_choices
 from nnlops_gen.card.schema import Variations
 from nnlops_gen.evolution.settings import settings_of
-from nnlops_gen.formulae.antennae import emission
-from nnlops_gen.formulae.qcd import CA
+from nnlops_gen.formulae.antennae import emission_weight
+from nnlops_gen.formulae.tables import read
 from nnlops_gen.shower.clock import make_clock, time_at
-from nnlops_gen.shower.tables import read
-from nnlops_gen.shower.trials import reach
+from nnlops_gen.shower.overestimates import reach
 
 SHARES = 1 / (1 + np.exp(np.linspace(-14, 14, 141)))
 
@@ -22,8 +21,8 @@ SHARES = 1 / (1 + np.exp(np.linspace(-14, 14, 141)))
 @pytest.mark.parametrize("gluon_K", [False, True])
 def test_the_trial_density_covers_each_half_antenna(gluon_I, gluon_K):
     points = [(share * min(v, 1 - v), v) for v in SHARES for share in SHARES]
-    largest = max(emission(u, v, gluon_I, gluon_K) * u * v * (1 - gluon_I * v) / 2 for u, v in points)
-    assert 0.88 * CA < largest <= CA
+    largest = max(emission_weight(u, v, gluon_I, gluon_K) * (1 - gluon_I * v) / 2 for u, v in points)
+    assert 0.88 < largest <= 1
 
 
 def test_the_reach_of_a_gluon_cuts_nothing_from_strongly_ordered_emissions():

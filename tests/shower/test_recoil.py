@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from matched.test_phase_space import rambo
 
+from nnlops_gen.compiled.jit import kernel
 from nnlops_gen.formulae.counterterms import quark_dipole_ratio
-from nnlops_gen.formulae.global_recoil import branch_globally, jacobian_cap
+from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN, NEWTON_STEPS, branch_both_ways, jacobian_cap
 from nnlops_gen.formulae.maps import SHARED, SPLITTING, Branching, transverse
 from nnlops_gen.formulae.massive_maps import Antenna
+from nnlops_gen.formulae.rows import load as load_row
 from nnlops_gen.formulae.states import QGQ, three_momenta
 from nnlops_gen.formulae.vectors import Momentum, combine, dot, invariant
 from nnlops_gen.shower.colour import abelian_ratio
@@ -17,6 +19,10 @@ from nnlops_gen.shower.partons import load, new_partons
 from nnlops_gen.systems import Particles
 
 AT_REST = Momentum(0.0, 0.0, 0.0, 1.0)
+
+
+def branch_globally(antenna, point, total):
+    return branch_both_ways(antenna, point, total, NEWTON_STEPS)[0]
 
 
 def test_with_its_jacobian_the_map_fills_four_body_phase_space_evenly():
@@ -47,6 +53,42 @@ def test_the_map_keeps_masses_and_the_total_mass(m_I, m_K, recoil):
     if m_I == m_K:
         s = invariant(new.p_i, new.p_j), invariant(new.p_j, new.p_k), invariant(new.p_i, new.p_k)
         assert np.divide(s, sum(s)) == pytest.approx([0.15, 0.2, 0.65])
+
+
+@kernel
+def opposite_jacobians(momenta, masses2, points, recoil, out):
+    for n in range(len(points)):
+        (u, v, phi), antenna = (
+            points[n],
+            Antenna(load_row(momenta[n], 0), load_row(momenta[n], 1), masses2[0], masses2[1]),
+        )
+        one, other = branch_both_ways(
+            antenna, Branching(u, v, math.cos(phi), math.sin(phi), recoil), AT_REST, NEWTON_STEPS
+        )
+        back = branch_both_ways(
+            antenna, Branching(u, v, -math.cos(phi), -math.sin(phi), recoil), AT_REST, NEWTON_STEPS
+        )[0]
+        out[n, 0], out[n, 1], out[n, 2], out[n, 3] = one.jacobian, other.jacobian, back.jacobian, jacobian_cap(u, v)
+
+
+@pytest.mark.parametrize(
+    ("m_I", "m_K", "recoil"),
+    [(0, 0, SHARED), (0.05, 0, SHARED), (0, 0.05, SHARED), (0.02, 0.1, SHARED), (0, 0.05, SPLITTING)],
+)
+def test_the_overestimate_covers_the_mean_jacobian_of_two_opposite_azimuths(m_I, m_K, recoil):
+    """Antennae of all energies and openings, so that some are boosted in the way that reaches the bound."""
+    rng, count = np.random.default_rng(1), 200000
+    directions = [0, 0, 1] + 10 ** rng.uniform(-2.5, 1, (count, 1, 1)) * rng.normal(size=(count, 2, 3))
+    p = directions / np.linalg.norm(directions, axis=2, keepdims=True) * 0.2 * 10 ** rng.uniform(-2, 0, (count, 2, 1))
+    momenta = np.dstack([p, np.sqrt((p**2).sum(axis=2) + [m_I**2, m_K**2])])
+    points = np.column_stack([rng.dirichlet([0.7, 0.7, 1], count)[:, :2], rng.uniform(0, 2 * math.pi, count)])
+    out = np.empty((count, 4))
+    opposite_jacobians(momenta, (m_I**2 * 1.0, m_K**2 * 1.0), points, recoil, out)
+    one, other, back, cap = np.nan_to_num(out).T
+    assert other == pytest.approx(back, rel=1e-6)
+    assert (
+        0.9 * LARGEST_MEAN_JACOBIAN < (np.clip(one, 0, cap) + np.clip(other, 0, cap)).max() / 2 <= LARGEST_MEAN_JACOBIAN
+    )
 
 
 def test_a_soft_gluon_does_not_kick_its_parent_of_similar_transverse_momentum():

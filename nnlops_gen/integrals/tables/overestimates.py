@@ -10,7 +10,9 @@ from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.formulae.histories import MAX_CHANNELS, channel_count, channel_of, spectator
 from nnlops_gen.formulae.states import GGG, GQQ, STATE_COLOUR
 from nnlops_gen.matched.densities import (
+    DirectPoint,
     Trial,
+    direct_point,
     eikonal_density,
     first_density,
     first_point,
@@ -18,7 +20,6 @@ from nnlops_gen.matched.densities import (
     make_parent,
     second_density,
     second_point,
-    unordered_scale,
     xi_inside,
 )
 from nnlops_gen.matched.grid import (
@@ -53,29 +54,28 @@ class Cell(NamedTuple):
 
 
 @jitable
-def _scales(cell: Cell, x: Array) -> tuple[float, float, float]:
-    """Return ln t3, ln t4 and the Jacobian of the first."""
+def _scales_and_azimuth(cell: Cell, x: Array) -> tuple[float, DirectPoint]:
+    """Return ln t4, and the rest as for a direct branching."""
     if cell.bound == UNORDERED:
         log_t4 = LOG_T_MAX - (cell.step + x[_T4]) * FIRST_STEP
-        log_t3, jacobian = unordered_scale(log_t4, x[_T3])
-        return log_t3, log_t4, jacobian
+        return log_t4, direct_point(cell.state, channel_of(cell.state, cell.channel), log_t4, x[_T3], x[_PHI])
     log_t3 = LOG_T_MAX - (LOG_T_MAX - _LOG_T_MIN - cell.step * SECOND_STEP) * x[_T3] ** 2
     top = log_t3 - cell.step * SECOND_STEP
     depth = (top - _LOG_T_MIN) * x[_T4] if cell.step == SECOND_STEPS - 1 else SECOND_STEP
-    return log_t3, top - depth * x[_T4], 1.0
+    phi = math.pi * ((cell.azimuth + x[_PHI]) / AZIMUTHS if cell.bound == ORDERED else x[_PHI])
+    return top - depth * x[_T4], DirectPoint(log_t3, math.cos(phi), math.sin(phi), 1.0)
 
 
 @jitable
 def _value(process: int, cell: Cell, x: Array) -> float:
-    log_t3, log_t4, jacobian = _scales(cell, x)
+    log_t4, (log_t3, cos_phi, sin_phi, jacobian) = _scales_and_azimuth(cell, x)
     first = first_point(cell.state, log_t3, xi_inside(log_t3, x[_XI3], cell.state == GQQ))
     three_partons = first_density(process, cell.state, first)
     if three_partons == 0.0:
         return 0.0
     parent, channel = make_parent(process, cell.state, first.u, first.v), channel_of(cell.state, cell.channel)
-    phi = math.pi * ((cell.azimuth + x[_PHI]) / AZIMUTHS if cell.bound == ORDERED else x[_PHI])
     xi = xi_inside(log_t4 - parent.log_masses[spectator(channel)], x[_XI4], channel.splitting)
-    trial = Trial(channel, log_t4, xi, math.cos(phi), math.sin(phi), True)
+    trial = Trial(channel, log_t4, xi, cos_phi, sin_phi, True)
     point = second_point(parent, trial)
     child = make_child(parent, trial, point)
     leading, subleading = second_density(parent, child)

@@ -2,6 +2,7 @@ import numpy as np
 from scipy import stats
 
 from nnlops_gen.compiled import rng
+from nnlops_gen.compiled.jit import kernel
 
 
 def draws(seed, event, stream, count):
@@ -25,3 +26,18 @@ def test_one_sequence_is_uniform_and_so_are_its_azimuths():
     rng.start(state, 1, 0, 0)
     cos, sin = np.array([rng.azimuth(state) for _ in range(20000)]).T
     assert stats.kstest(np.arctan2(sin, cos) / (2 * np.pi) + 0.5, "uniform").pvalue > 0.001
+
+
+@kernel
+def exponentials(state, out):
+    for n in range(len(out)):
+        out[n] = rng.exponential(state)
+
+
+def test_exponentials_are_exponential_from_the_top_layer_to_the_tail():
+    state, x = rng.new_state(), np.empty(4000000)
+    rng.start(state, 1, 0, 0)
+    exponentials(state, x)
+    assert stats.kstest(x, "expon").pvalue > 0.001
+    edges = np.array([0, 0.003, 0.01, 0.03, 0.1, *np.arange(0.25, 9, 0.25), 10, 12, np.inf])
+    assert stats.chisquare(np.histogram(x, edges)[0], -len(x) * np.diff(np.exp(-edges))).pvalue > 0.001

@@ -1,0 +1,116 @@
+"""Many events at once, each on its own way through the steps of an algorithm.
+
+A processor's vector instructions do up to eight operations for the price of one, but one event alone has no use for
+them: its trials come one after another. So an algorithm is cut into steps, each of which changes one event's record
+and returns the number of that event's next step. Events queue at the steps, and the longest queue is served.
+
+A step is either one `function(record, context)`, or `InVectors`. Each lane of a vector rounds as a lone event would,
+so no result depends on the order or the company in which events go through.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.core import types
+from numba.extending import lower_builtin, type_callable
+
+from nnlops_gen.arrays import Codes
+from nnlops_gen.compiled.inlined import LOCKSTEP
+from nnlops_gen.compiled.jit import jitable, kernel
+from nnlops_gen.compiled.queue_loops import QueueLoops
+from nnlops_gen.compiled.records import Record
+
+DONE = 0  # the step after an event's last
+IN_FLIGHT = 256  # events that queue at one time: enough to fill the lanes, and few enough to stay in the cache
+
+
+class InVectors(NamedTuple):
+    """The step `commit(record, formula(fetch(record, context), context, *constants), context)`.
+
+    The formula is evaluated for several events at a time. It takes and returns numbers, in any nesting of tuples; those
+    that go unused cost nothing. It must write to no array, index nothing by a variable, and loop only in `unrolled`
+    functions. Both arms of each `if` are paid for, unless the constants decide it.
+    """
+
+    fetch: Callable[..., Any]
+    formula: Callable[..., Any]
+    commit: Callable[..., int]
+    constants: tuple[int, ...] = ()
+
+
+Step = Callable[..., int] | InVectors
+
+
+def take(step: Step, record: Record, context: Any) -> int:
+    """Take a step with one event, in plain Python."""
+    if isinstance(step, InVectors):
+        return step.commit(record, step.formula(step.fetch(record, context), context, *step.constants), context)
+    return step(record, context)
+
+
+@jitable
+def _join(queues: Codes, lengths: Codes, step: int, member: int) -> None:
+    place = lengths[step]
+    queues[step, place], lengths[step] = member, place + 1
+
+
+@jitable
+def _longest(lengths: Codes) -> int:
+    """Return the step with the longest queue, or DONE if nobody waits."""
+    longest, most = DONE, 0
+    for step in range(DONE + 1, len(lengths)):
+        if lengths[step] > most:
+            longest, most = step, lengths[step]
+    return longest
+
+
+def _server(steps: tuple[tuple[int, Step], ...]) -> Callable[..., None]:
+    """Return the function that takes one of these steps with the records in a queue, and sends each to its next."""
+
+    def serve(number: int, records: np.ndarray, queue: Codes, queues: Codes, lengths: Codes, context: Any) -> None:
+        for member in queue:
+            _join(queues, lengths, take(dict(steps)[number], records[member], context), member)
+
+    def emit(target: Any, builder: Any, signature: Any, values: list[Any]) -> None:
+        loops = QueueLoops(target, builder, list(zip(signature.args, values, strict=True))[1:], _join)
+        for number, step in steps:
+            with builder.if_then(builder.icmp_signed("==", values[0], values[0].type(number))):
+                if isinstance(step, InVectors):
+                    loops.in_vectors(*step)
+                else:
+                    loops.one_by_one(step)
+
+    type_callable(serve)(lambda _: lambda number, records, queue, queues, lengths, context: types.none)
+    lower_builtin(serve, types.VarArg(types.Any))(emit)
+    return serve
+
+
+def machine(steps: Mapping[int, Step]) -> Callable[[np.ndarray, Any], None]:
+    """Return the function that takes each of an array of records from the step in its field `step` until it is DONE."""
+    serve = _server(tuple(steps.items()))
+
+    def take_steps(records: Any, context: Any, queues: Codes, lengths: Codes) -> None:
+        admitted = 0
+        while True:
+            while lengths[DONE] > 0 and admitted < len(records):  # each that is done makes room for the next
+                lengths[DONE] -= 1
+                _join(queues, lengths, records[admitted].step, admitted)
+                admitted += 1
+            number = _longest(lengths)
+            if number == DONE:
+                return
+            # Those who stay at this step are written behind those who are still to be read.
+            queue, lengths[number] = queues[number, : lengths[number]], 0
+            serve(number, records, queue, queues, lengths, context)
+
+    compiled = kernel(take_steps, pipeline_class=LOCKSTEP)
+
+    def run(records: np.ndarray, context: Any) -> None:
+        if not records.flags.c_contiguous:
+            raise ValueError("the records must be contiguous")
+        lengths = np.zeros(max(steps) + 1, np.int32)
+        lengths[DONE] = IN_FLIGHT
+        compiled(records, context, np.empty((len(lengths), IN_FLIGHT), np.int32), lengths)
+
+    return run

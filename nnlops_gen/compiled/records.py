@@ -1,0 +1,24 @@
+"""Elements of structured arrays, whose fields kernels and plain Python alike read and write as attributes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+Record = Any
+Field = tuple[Any, ...]  # a name, a type, and perhaps a shape
+_CACHE_LINE = 64
+
+
+def fields(kind: Any, *names: str) -> list[Field]:
+    return [(name, kind) for name in names]
+
+
+def record_type(*members: Field) -> np.dtype:
+    return np.dtype(list(members), align=True)
+
+
+def new_records(kind: np.dtype, *shape: int) -> np.ndarray:
+    """Return zeroed records that start on a line of the processor's cache."""
+    room = np.zeros(math.prod(shape) * kind.itemsize + _CACHE_LINE, np.uint8)
+    return np.ndarray(shape, (np.record, kind), room, -room.ctypes.data % _CACHE_LINE)

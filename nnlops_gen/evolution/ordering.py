@@ -1,0 +1,59 @@
+"""Systems that go through a shower together end in any order. Their particles are put in order afterwards."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nnlops_gen.arrays import Integers
+from nnlops_gen.compiled.jit import jitable, kernel
+from nnlops_gen.formulae.rows import load, store
+from nnlops_gen.particles import ANTICOLOUR, COLOUR
+from nnlops_gen.systems import Particles, empty_particles
+
+
+class Unordered(NamedTuple):
+    rows: Particles  # its groups are in the order in which the systems ended
+    groups: Integers  # of each system
+    ended: Integers  # one number: the groups so far
+
+
+def room_for(systems: int, rows: int) -> Unordered:
+    return Unordered(empty_particles(systems, rows), np.empty(systems, np.int64), np.zeros(1, np.int64))
+
+
+@jitable
+def has_room(unordered: Unordered, count: int) -> bool:
+    return unordered.rows.offsets[unordered.ended[0]] + count <= len(unordered.rows.pdg)
+
+
+@jitable
+def claim_rows(unordered: Unordered, system: int, count: int) -> int:
+    """Return the first of so many rows for a system."""
+    group, offsets = unordered.ended[0], unordered.rows.offsets
+    unordered.groups[system], unordered.ended[0], offsets[group + 1] = group, group + 1, offsets[group] + count
+    return offsets[group]
+
+
+@kernel
+def _copy_in_order(rows: Particles, groups: Integers, out: Particles) -> None:
+    to = 0
+    for system in range(len(groups)):
+        for row in range(rows.offsets[groups[system]], rows.offsets[groups[system] + 1]):
+            p, mass, pdg = load(rows.momenta, row), rows.masses[row], rows.pdg[row]
+            colour, anticolour = rows.colours[row, COLOUR], rows.colours[row, ANTICOLOUR]
+            store(out.momenta, to, p)
+            out.masses[to], out.pdg[to], out.colours[to, COLOUR], out.colours[to, ANTICOLOUR] = (
+                mass,
+                pdg,
+                colour,
+                anticolour,
+            )
+            to += 1
+        out.offsets[system + 1] = to
+
+
+def in_order(unordered: Unordered) -> Particles:
+    """Return the particles by system, once all have ended."""
+    particles = empty_particles(len(unordered.groups), unordered.rows.offsets[-1])
+    _copy_in_order(unordered.rows, unordered.groups, particles)
+    return particles

@@ -1,0 +1,163 @@
+"""What the matched shower knows of a system between two of its steps. The system's mass is the unit."""
+
+import numpy as np
+
+from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.lockstep import DONE
+from nnlops_gen.compiled.records import Record, fields, record_type
+from nnlops_gen.compiled.scanning import BLOCK
+from nnlops_gen.evolution.couplings import Couplings, Vertex, at_unit_mass
+from nnlops_gen.evolution.photons import Photon
+from nnlops_gen.formulae.histories import Channel
+from nnlops_gen.formulae.maps import SHARED, Branching
+from nnlops_gen.formulae.masses import HeavyQuarks, QuarkPair
+from nnlops_gen.formulae.rows import load, store
+from nnlops_gen.formulae.states import Four, Invariants
+from nnlops_gen.matched.history import FirstBranching, FourPartons, History, MassiveParent, Singlet
+from nnlops_gen.matched.model import Matching
+
+# The steps. matched_shower.py says which function takes each.
+BEGIN, FIRST, SECOND, PAUSE, LIGHT_PARTONS, HEAVY_PARTONS, COMPLETE, ORIENT, TRY_ELECTRON, PLACE, REWEIGHT = range(
+    DONE + 1, DONE + 12
+)
+# To these the three-parton state is added, and to the last two the kind of the four partons.
+TRY_THREE, TRY_DIRECT, TRY_ORDERED = range(REWEIGHT + 1, REWEIGHT + 10, 3)
+MATRIX_ELEMENT, ORIENT_FOUR = TRY_ORDERED + 3, TRY_ORDERED + 7
+
+
+_VERTEX = record_type(("log_t", float), ("w", float), ("kind", int), ("pair", np.bool_))
+_POINT = fields(float, "u", "v", "cos_phi", "sin_phi")
+
+# A search for the next branching, downwards in ln t, and its latest trial.
+_SEARCH = record_type(
+    ("random", np.uint64, 4),
+    ("vertex", _VERTEX),
+    ("end", float),
+    ("rate", float),  # a factor on all densities: 1, except for the probes of variations.py
+    ("bound", float),  # on what remains of the trial's density
+    ("level", float),  # a random share of it, which the density must exceed
+    *fields(float, "turns", "over_eikonal"),  # of a 3 -> 4 trial: its azimuth over 2 pi, and as in `tables.Tables`
+    ("step", int),  # FIRST or SECOND: that which makes its trials
+    ("probing", np.bool_),
+)
+# A range of ln t4 with constant overestimates.
+_WINDOW = record_type(
+    ("step", int),  # in the tables
+    *fields(float, "bottom", "largest_a"),
+    ("largest_pairs", float),  # the tuned factor on a splitting
+    ("total", float),  # of the channels' bounds
+    ("sums", float, BLOCK),  # of those up to each; infinite from the last on
+)
+# These two are as in history.py. Each trial writes over them.
+_FIRST = record_type(
+    ("vertex", _VERTEX),
+    ("state", int),
+    ("flavour", int),
+    *fields(float, "u", "v", "factor", "quark2", "antiquark2", "s01", "s12", "s02"),
+    ("log_masses", float, 3),
+)
+_LAST = record_type(
+    ("log_t", float),
+    *fields(int, "kind", "flavour", "parent", "partner", "recoil"),
+    ("splitting", np.bool_),
+    *_POINT,
+    ("p", float, (4, 4)),
+)
+
+DECAY = record_type(
+    ("step", int),
+    *fields(int, "system", "cell"),  # the cell is that of `FirstBounds`
+    *fields(int, "quark", "antiquark", "partons"),
+    *fields(float, "log_s", "charm2", "bottom2", "quark2", "antiquark2", "vector_share"),
+    ("search", _SEARCH),
+    ("first", _FIRST),
+    ("window", _WINDOW),
+    ("last", _LAST),
+    ("photon", record_type(("log_t", float), *_POINT)),
+    # As in `partons.Finished` and `orientation.Orientation`.
+    ("p", float, (4, 4)),
+    ("parent", float, (3, 4)),
+    *fields(float, "u", "v"),
+    ("tree", float, 9),
+    ("correction", float, 9),
+    ("electron", float, 3),
+    ("first_end", float),  # where the search for the first branching ended, for its probes
+)
+Decay = Record
+
+
+@jitable
+def couplings_of(decay: Decay, matching: Matching) -> Couplings:
+    return at_unit_mass(matching.model.couplings, decay.log_s)
+
+
+@jitable
+def singlet_of(decay: Decay, matching: Matching) -> Singlet:
+    heavy = HeavyQuarks(matching.model.heavy.massive, decay.charm2, decay.bottom2)
+    pair = QuarkPair(decay.quark2, decay.antiquark2, decay.vector_share, matching.model.scalar)
+    return Singlet(heavy, (decay.quark, decay.antiquark), pair)
+
+
+@jitable
+def vertex_of(vertex: Record) -> Vertex:
+    return Vertex(vertex.kind, vertex.log_t, vertex.pair, vertex.w)
+
+
+@jitable
+def first_of(decay: Decay) -> FirstBranching:
+    first = decay.first
+    massive = MassiveParent(
+        first.factor, (first.quark2, 0.0, first.antiquark2), Invariants(first.s01, first.s12, first.s02)
+    )
+    return FirstBranching(vertex_of(first.vertex), first.state, first.u, first.v, first.flavour, massive)
+
+
+@jitable
+def set_parent(decay: Decay, u: float, v: float, massive: MassiveParent) -> None:
+    first = decay.first
+    first.u, first.v, first.factor, (first.quark2, _, first.antiquark2), (first.s01, first.s12, first.s02) = (
+        u,
+        v,
+        massive.factor,
+        massive.masses2,
+        massive.s,
+    )
+
+
+@jitable
+def channel_in(decay: Decay) -> Channel:
+    last = decay.last
+    return Channel(last.parent, last.partner, last.splitting, last.recoil)
+
+
+@jitable
+def set_channel(decay: Decay, channel: Channel) -> None:
+    decay.last.parent, decay.last.partner, decay.last.splitting, decay.last.recoil = channel
+
+
+@jitable
+def four_in(rows: Record) -> Four:
+    return load(rows, 0), load(rows, 1), load(rows, 2), load(rows, 3)
+
+
+@jitable
+def set_four(rows: Record, p: Four) -> None:
+    store(rows, 0, p[0])
+    store(rows, 1, p[1])
+    store(rows, 2, p[2])
+    store(rows, 3, p[3])
+
+
+@jitable
+def history_of(decay: Decay) -> History:
+    last, photon, channel = decay.last, decay.photon, channel_in(decay)
+    point = Branching(last.u, last.v, last.cos_phi, last.sin_phi, channel.recoil)
+    four = FourPartons(last.log_t, last.kind, last.flavour, channel, point, four_in(last.p))
+    light = Photon(photon.log_t, Branching(photon.u, photon.v, photon.cos_phi, photon.sin_phi, SHARED))
+    return History(decay.partons, first_of(decay), four, light)
+
+
+@jitable
+def after_last_branching(decay: Decay) -> int:
+    """Return the step that makes the true momenta of three or four partons."""
+    return HEAVY_PARTONS if decay.first.quark2 + decay.first.antiquark2 > 0.0 else LIGHT_PARTONS

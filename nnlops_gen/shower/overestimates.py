@@ -1,0 +1,122 @@
+"""The overestimates of the plain shower.
+
+Each antenna is cut in two halves, one for each parent as the emitter I: its emissions with u < v, where v is the new
+gluon's share of I's energy, and its splittings. A unit of the clock holds, with p_T^2 = u v s_IK and a Jacobian J,
+
+    emissions:   J C a u v / 2  dv / v  <=  J_max C_A d ln x,     x = v for a quark I and v / (1 - v) for a gluon
+    splittings:  J C a u / 2    dv      <=  J_max dv / 2          for each flavour
+
+J is the mean over two opposite azimuths, which one trial stands for together. The range of x is the one at the
+cutoff, so that the rate of trials is constant from one branching to the next.
+"""
+
+import math
+from typing import NamedTuple
+
+from nnlops_gen.compiled.elementary import log
+from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.lockstep import InVectors
+from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN
+from nnlops_gen.formulae.masses import heaviest_open
+from nnlops_gen.formulae.massive_maps import Antenna, lightlike
+from nnlops_gen.formulae.qcd import CA
+from nnlops_gen.particles import ANTICOLOUR, COLOUR, GLUON
+from nnlops_gen.shower.partons import NOBODY, Body, Partons, body_of
+from nnlops_gen.shower.sector_veto import resolution_between
+from nnlops_gen.shower.state import CENSUS, GLUON_EMITS, GLUON_RECOILS, MASSIVE, REFRESH, Event, Setup, Shower
+
+EMISSION_RATE = LARGEST_MEAN_JACOBIAN * CA
+
+
+class _Partner(NamedTuple):
+    body: Body
+    pdg: int  # 0 if there is none
+
+
+class _Stale(NamedTuple):
+    scale2: float
+    own: Body
+    partners: tuple[_Partner, _Partner]
+
+
+class _Half(NamedTuple):
+    """As `state.HALF`."""
+
+    rate: float
+    antenna: float
+    reach: float
+    parents: int
+
+
+@jitable
+def reach(scale2: float, resolution: float) -> float:
+    """Return the largest x of emissions below this p_T^2 from a parton of this resolution: 1 for a quark.
+
+    Past it a gluon is left softer than its emission at nearly every azimuth, so it stands in for the sector veto.
+    With q the ratio of the two scales, it tends to 1 + 3 sqrt(q) for small q, and so spares every logarithm.
+    """
+    root_q = math.sqrt(scale2 / resolution)
+    return root_q + 1.0 / ((1.0 - root_q) * (1.0 - root_q)) if root_q < 1.0 else math.inf
+
+
+@jitable
+def rate_of_a_flavour(setup: Setup) -> float:
+    return 0.5 * LARGEST_MEAN_JACOBIAN * setup.largest_pairs
+
+
+@jitable
+def splitting_rate(setup: Setup, gluon: bool, s: float) -> float:
+    return heaviest_open(setup.heavy, s) * rate_of_a_flavour(setup) if gluon else 0.0
+
+
+@jitable
+def _partner(partons: Partons, n: int) -> _Partner:
+    partner = partons[max(n, 0)]
+    return _Partner(body_of(partner), partner.pdg * (n != NOBODY))
+
+
+@jitable
+def _fetch(event: Event, shower: Shower) -> _Stale:
+    partons = shower.partons[event.slot]
+    event.stales -= 1
+    parton = partons[event.stale[event.stales]]
+    partners = _partner(partons, parton.partner[COLOUR]), _partner(partons, parton.partner[ANTICOLOUR])
+    return _Stale(event.scale2, body_of(parton), partners)
+
+
+@jitable
+def _half(own: Body, gluon: bool, partner: _Partner, highest: float, setup: Setup) -> _Half:
+    s = lightlike(Antenna(own.p, partner.body.p, own.mass2, partner.body.mass2))[2]
+    parents = (
+        GLUON_EMITS * gluon + GLUON_RECOILS * (partner.pdg == GLUON) + MASSIVE * (own.mass2 + partner.body.mass2 > 0.0)
+    )
+    # u < v needs v^2 > p_T^2 / s_IK, and u + v < 1 needs x < s_IK / p_T^2.
+    room = s * (1.0 / setup.cutoff2)
+    if partner.pdg == 0 or not room > 4.0:
+        return _Half(0.0, s, 0.0, parents)
+    largest_x = min(highest, room)
+    emissions = EMISSION_RATE * log(largest_x * (math.sqrt(room) - gluon))
+    return _Half(emissions + splitting_rate(setup, gluon, s), s, largest_x, parents)
+
+
+@jitable
+def _overestimates(stale: _Stale, shower: Shower) -> tuple[float, _Half, _Half]:
+    """Return a parton's resolution, and its overestimates for all lower scales until it or a partner moves."""
+    own, (one, other) = stale.own, stale.partners
+    gluon = (one.pdg != 0) & (other.pdg != 0)
+    resolution = resolution_between(other.body, own, one.body) if gluon else math.inf
+    highest, setup = reach(stale.scale2, resolution), shower.setup
+    return resolution, _half(own, gluon, one, highest, setup), _half(own, gluon, other, highest, setup)
+
+
+@jitable
+def _commit(event: Event, fresh: tuple[float, _Half, _Half], shower: Shower) -> int:
+    n = event.stale[event.stales]
+    one, other = shower.halves[event.slot, n, COLOUR], shower.halves[event.slot, n, ANTICOLOUR]
+    shower.partons[event.slot, n].resolution = fresh[0]
+    one.rate, one.antenna, one.reach, one.parents = fresh[1]
+    other.rate, other.antenna, other.reach, other.parents = fresh[2]
+    return REFRESH if event.stales else CENSUS
+
+
+REFRESH_ONE = InVectors(_fetch, _overestimates, _commit)

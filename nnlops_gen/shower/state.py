@@ -1,0 +1,122 @@
+"""What the plain shower knows of a system between two of its steps, and what all systems share."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nnlops_gen.arrays import Array, Integers
+from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.lockstep import DONE
+from nnlops_gen.compiled.records import Record, fields, record_type
+from nnlops_gen.evolution.couplings import Couplings
+from nnlops_gen.evolution.ordering import Unordered
+from nnlops_gen.formulae.masses import HeavyQuarks
+from nnlops_gen.formulae.vectors import Momentum
+from nnlops_gen.shower.clock import Clock
+from nnlops_gen.shower.partons import Partons
+from nnlops_gen.systems import Particles
+
+# The steps. sector_shower.py says which function takes each.
+BEGIN, REFRESH, CENSUS, DRAW, RECOIL, MASSIVE_RECOIL, SLOW_RECOIL, VETO, PROBE, BRANCH, PAUSE, END = range(
+    DONE + 1, DONE + 13
+)
+
+MOST_STALE = 5  # a branching moves three partons, and so changes the antennae of five
+_MOMENTUM = record_type(*fields(float, *Momentum._fields))
+
+# A stream of random numbers. Those that a trial starts from are made ahead, in vectors.
+_DICE = record_type(("random", np.uint64, 4), *fields(float, "wait", "share"))
+
+# A search for the next branching, and its latest trial: I K -> i j k of the emitter I and its partner K on one side.
+_SEARCH = record_type(
+    ("dice", _DICE),
+    *fields(float, "time", "end", "mean_wait"),  # on the clock; it is over at time <= end
+    *fields(float, "u", "v", "turns"),  # turns are the azimuth over 2 pi
+    ("level", float),  # what the trial's remaining factors must exceed, summed over two opposite azimuths
+    ("emitter", int),
+    ("side", int),
+    ("flavour", int),  # of a new pair, or GLUON
+    *fields(_MOMENTUM, "p_i", "p_j", "p_k", "total"),
+)
+
+EVENT = record_type(
+    ("step", int),
+    ("slot", int),  # its row of `Shower.partons`
+    ("count", int),  # of the partons, photons included
+    ("trial_rate", float),
+    ("search", _SEARCH),
+    ("total", _MOMENTUM),  # of all partons: it holds the recoil so far
+    ("scale2", float),  # p_T^2 of the last branching
+    ("least_resolution", float),  # of the gluons
+    ("quarks", int),  # not counting antiquarks
+    ("radiator", int),  # the quark whose photon trial ends the search, or NOBODY
+    ("stale", int, MOST_STALE),  # the partons whose overestimates are out of date
+    ("stales", int),
+    ("system", int),
+    ("violations", np.int64),  # of the overestimates
+    ("log_range", float),  # as in `photons.next_photon_trial`
+    # While the variations' probes cover a finished search again, it is set aside.
+    ("start", float),
+    ("probing", np.bool_),
+    ("probe_dice", _DICE),
+    ("set_aside", _SEARCH),
+)
+Event = Record
+
+
+# The overestimate of one side of a parton: half an antenna.
+HALF = record_type(
+    ("rate", float),  # of trials
+    ("antenna", float),  # s_IK
+    ("reach", float),  # the upper end of the trial variable
+    ("parents", np.int64),  # the sum of those of the following that hold
+)
+GLUON_EMITS, GLUON_RECOILS, MASSIVE = 1, 2, 4
+
+
+class Setup(NamedTuple):
+    clock: Clock
+    couplings: Couplings
+    cutoff2: float
+    heavy: HeavyQuarks
+    largest_pairs: float  # the tuned factor on a splitting, at the cutoff
+    photons: bool
+    probe_rate: float  # of the probes that reweight the Sudakov factor, relative to the branchings'; 0 for none
+
+
+class Starts(NamedTuple):
+    """The systems to shower, each in its rest frame."""
+
+    seed: int
+    first_stream: int
+    events: Integers
+    masses: Array
+    born_pdg: Integers  # of the Born quark or gluon; 0 for a charged system, whose Born quarks can never cluster
+    rows: Particles
+    scales: Array
+
+
+class Results(NamedTuple):
+    particles: Unordered
+    ratios: Array  # by system and variation
+    tally: Integers
+
+
+# The entries of the tally. The last is 1 + a system without a valid colour flow, or 0.
+BEGUN, VIOLATED, OUT_OF_ROWS, OUT_OF_PARTONS, BAD_COLOUR = range(5)
+
+
+class Shower(NamedTuple):
+    setup: Setup
+    starts: Starts
+    results: Results
+    # By slot and parton:
+    partons: Partons
+    halves: np.ndarray  # and by side
+    rates_before: Array  # the trial rate of all earlier partons; infinite past the last, up to a whole `scanning.BLOCK`
+
+
+@jitable
+def through_probes(shower: Shower, step: int) -> int:
+    """Return the step that follows a finished search."""
+    return PROBE if shower.setup.probe_rate > 0.0 else step

@@ -1,0 +1,88 @@
+"""Events that go through their steps together must come out as they would alone."""
+
+import os
+import pickle
+import subprocess
+import sys
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from nnlops_gen.card.text import from_toml
+from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.lockstep import DONE, IN_FLIGHT, InVectors, machine
+from nnlops_gen.compiled.records import fields, new_records, record_type
+from nnlops_gen.generator import Generator
+
+HALVE, TRIPLE = DONE + 1, DONE + 2
+
+
+class Move(NamedTuple):
+    number: int
+    flags: tuple[bool, bool]
+
+
+@jitable
+def fetch(walk, last):
+    return walk.number
+
+
+@jitable
+def divide(number, last, divisor):
+    number //= divisor
+    return Move(number, (number == last, number % 2 == 1))
+
+
+@jitable
+def commit(walk, move, last):
+    walk.number, walk.moves = move.number, walk.moves + 1
+    return DONE if move.flags[0] else (TRIPLE if move.flags[1] else HALVE)
+
+
+@jitable
+def triple(walk, last):
+    walk.number, walk.moves = 3 * walk.number + 1, walk.moves + 1
+    return HALVE
+
+
+collatz = machine({HALVE: InVectors(fetch, divide, commit, (2,)), TRIPLE: triple})
+
+
+def moves_to_one(number):
+    return 0 if number == 1 else 1 + moves_to_one(3 * number + 1 if number % 2 else number // 2)
+
+
+@pytest.mark.parametrize("count", [0, 1, 9, 3 * IN_FLIGHT + 5])
+def test_every_record_takes_its_own_steps_to_the_end(count):
+    walks = new_records(record_type(*fields(int, "step", "number", "moves")), count)
+    walks["number"] = numbers = 2 + np.arange(count)
+    walks["step"] = np.where(numbers % 2, TRIPLE, HALVE)
+    collatz(walks, 1)
+    assert walks["moves"].tolist() == list(map(moves_to_one, numbers))
+
+
+CARDS = {name: f"process.name = '{name}'\nshower.photons = true\nvariations.scale = [2]" for name in ("ee_jj", "h_gg")}
+
+
+@pytest.mark.parametrize("name", CARDS)
+def test_an_event_has_the_same_bits_in_any_company(name):
+    generator = Generator(from_toml(CARDS[name]))
+    whole, edges = generator.generate(0, 3000), [*range(200), 203, 250, 777, 3000]
+    parts = [generator.generate(first, end - first) for first, end in zip(edges, edges[1:], strict=False)]
+    for column in ("momenta", "weights", "pdg"):
+        assert np.array_equal(getattr(whole, column), np.concatenate([getattr(part, column) for part in parts]))
+
+
+@pytest.mark.parametrize("name", CARDS)
+def test_plain_python_makes_the_events_of_the_vectors(name):
+    """The same source, with the maths library and none of the compiler's loops."""
+    program = (
+        "import pickle, sys; from nnlops_gen.card.text import from_toml; from nnlops_gen.generator import Generator\n"
+        "pickle.dump(Generator(from_toml(sys.argv[1])).generate(0, 200), sys.stdout.buffer)"
+    )
+    command, environment = [sys.executable, "-c", program, CARDS[name]], os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    slow = pickle.loads(subprocess.run(command, env=environment, capture_output=True, check=True).stdout)
+    fast = Generator(from_toml(CARDS[name])).generate(0, 200)
+    assert np.array_equal(fast.pdg, slow.pdg) and np.array_equal(fast.colours, slow.colours)
+    assert fast.momenta == pytest.approx(slow.momenta, abs=1e-7) and fast.weights == pytest.approx(slow.weights)
