@@ -1,20 +1,23 @@
 """String fragmentation and hadron decays of our partons, by Pythia 8."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import NamedTuple
 
 import numpy as np
 
+from nnlops_gen.arrays import Array, Codes
 from nnlops_gen.card.schema import Card
 from nnlops_gen.errors import RunError
 from nnlops_gen.events import Batch
+from nnlops_gen.formulae.masses import BOTTOM, CHARM
 from nnlops_gen.hadrons.memory import Seeder
 from nnlops_gen.hadrons.record import FINAL, RecordCollector, final_state, in_record, put_particles
 from nnlops_gen.hadrons.rescue import with_events, with_masses
 from nnlops_gen.hadrons.settings import string_pythia
+from nnlops_gen.particles import ANTICOLOUR, COLOUR
 
 RETRIED = "events whose hadronisation was retried"
 GIVEN_MASSES = "events whose massless c and b needed masses to hadronise"
@@ -22,6 +25,7 @@ SHOWERED_AGAIN = "events showered again, as they could not hadronise"
 
 # Given the first event, a count and the number of the attempt, it showers those events' Born points anew.
 Partons = Callable[[int, int, int], Batch]
+Arguments = tuple[float, ...]
 
 _ATTEMPTS = 10  # Pythia itself tries ten times within each
 _SHOWERS = 100
@@ -29,19 +33,30 @@ _OUTGOING = 23  # Pythia's status
 
 
 class Strings(NamedTuple):
-    """The coloured particles of one event, as Python's own numbers, which Pythia takes fastest."""
+    """The coloured particles of a batch. Event i owns rows offsets[i]:offsets[i + 1]."""
 
-    pdg: list[int]
-    colours: list[list[int]]
-    momenta: list[list[float]]
-    masses: list[float]
+    offsets: list[int]
+    pdg: Codes
+    colours: Codes
+    momenta: Array
+    masses: Array
 
+    @classmethod
+    def of(cls, batch: Batch) -> "Strings":
+        rows = np.flatnonzero(batch.colours[:, COLOUR] | batch.colours[:, ANTICOLOUR])
+        offsets = np.searchsorted(rows, batch.offsets).tolist()
+        return cls(offsets, batch.pdg[rows], batch.colours[rows], batch.momenta[rows], batch.masses[rows])
 
-def _coloured(batch: Batch) -> Iterator[Strings]:
-    rows = np.flatnonzero(batch.colours.any(axis=1))
-    columns = [column[rows].tolist() for column in (batch.pdg, batch.colours, batch.momenta, batch.masses)]
-    for first, stop in pairwise(np.searchsorted(rows, batch.offsets).tolist()):
-        yield Strings(*(column[first:stop] for column in columns))
+    def event(self, index: int) -> "Strings":
+        rows = slice(*self.offsets[index : index + 2])
+        offsets = [0, rows.stop - rows.start]
+        return Strings(offsets, self.pdg[rows], self.colours[rows], self.momenta[rows], self.masses[rows])
+
+    def arguments(self) -> list[Arguments]:
+        """Return those of `Event.append` for each, in the form that Pythia's bindings resolve fastest."""
+        no_relatives = [repeat(0)] * 4
+        numbers = *self.colours.T.tolist(), *self.momenta.T.tolist(), self.masses.tolist()
+        return list(zip(self.pdg.tolist(), repeat(_OUTGOING), *no_relatives, *numbers))
 
 
 class Hadroniser:
@@ -49,7 +64,7 @@ class Hadroniser:
 
     def __init__(self, card: Card, partons: Partons | None = None) -> None:
         self._seed, self._partons = card.run.seed, partons
-        self._heavy_masses = {4: card.quarks.charm_mass, 5: card.quarks.bottom_mass}
+        self._heavy_masses = {CHARM: card.quarks.charm_mass, BOTTOM: card.quarks.bottom_mass}
         self._pythia = string_pythia(card.hadrons)
         self._event = self._pythia.event
         self._seeder = Seeder(self._pythia.rndm)
@@ -58,12 +73,14 @@ class Hadroniser:
     def hadronise(self, batch: Batch) -> Batch:
         """Return the batch with hadrons for its partons, and with their history in `record`."""
         counters, others = Counter(batch.counters), {}
+        strings = Strings.of(batch)
+        partons = strings.arguments()
         try:
-            for i, partons in enumerate(_coloured(batch)):
+            for i, (first, stop) in enumerate(pairwise(strings.offsets)):
                 self._seeder.start(self._seed, batch.first_event + i)
-                if not self._attempt(partons):
+                if not self._attempt(partons[first:stop]):
                     counters[RETRIED] += 1
-                    if not self._retry(partons, counters):
+                    if not self._retry(strings.event(i), counters):
                         others[i] = self._shower_again(batch.first_event + i, counters)
                 self._records.add(self._event)
         finally:
@@ -85,28 +102,28 @@ class Hadroniser:
             else in_record(batch, record, batch.radiative)[record.status == FINAL],
         )
 
-    def _attempt(self, partons: Strings) -> bool:
+    def _attempt(self, partons: list[Arguments]) -> bool:
         self._event.reset()
         append = self._event.append
-        for code, (colour, anticolour), (px, py, pz, energy), mass in zip(*partons, strict=True):
-            append(code, _OUTGOING, 0, 0, 0, 0, colour, anticolour, px, py, pz, energy, mass)
-        return not partons.pdg or bool(self._pythia.next())
+        for parton in partons:
+            append(*parton)
+        return not partons or bool(self._pythia.next())
 
-    def _retry(self, partons: Strings, counters: Counter[str]) -> bool:
-        if any(self._attempt(partons) for _ in range(_ATTEMPTS)):
+    def _attempts(self, event: Strings) -> bool:
+        partons = event.arguments()
+        return any(self._attempt(partons) for _ in range(_ATTEMPTS))
+
+    def _retry(self, event: Strings, counters: Counter[str]) -> bool:
+        if self._attempts(event):
             return True
         # A colour singlet with massless c or b can be far too light for its hadrons.
-        masses = [
-            mass or self._heavy_masses.get(abs(code), 0.0)
-            for code, mass in zip(partons.pdg, partons.masses, strict=True)
-        ]
-        if masses == partons.masses:
+        masses = np.where(event.masses, event.masses, [self._heavy_masses.get(abs(code), 0.0) for code in event.pdg])
+        if np.array_equal(masses, event.masses):
             return False
-        momenta = with_masses(np.array(partons.momenta), np.array(masses))
+        momenta = with_masses(event.momenta, masses)
         if momenta is None:
             return False
-        massive = partons._replace(momenta=momenta.tolist(), masses=masses)
-        rescued = any(self._attempt(massive) for _ in range(_ATTEMPTS))
+        rescued = self._attempts(event._replace(momenta=momenta, masses=masses))
         counters[GIVEN_MASSES] += rescued
         return rescued
 
@@ -117,6 +134,6 @@ class Hadroniser:
             for attempt in range(1, _SHOWERS + 1):
                 other = self._partons(event, 1, attempt)
                 counters.update(other.counters)
-                if self._retry(next(_coloured(other)), counters):
+                if self._retry(Strings.of(other), counters):
                     return other
         raise RunError(f"Pythia cannot hadronise event {event} of seed {self._seed}")

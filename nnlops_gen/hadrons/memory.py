@@ -20,6 +20,7 @@ from nnlops_gen.hadrons.pythia import INSTALL, import_wheel, new_pythia
 
 _UNSUPPORTED = f"this build of Pythia is not known to work for hadrons: {INSTALL}"
 _KNOWN_VERSIONS = ("8.317",)
+_OBJECT_HEADER = object.__basicsize__
 _LAG = 97  # the numbers in the state of Pythia's generator, Marsaglia and Zaman's RANMAR
 
 
@@ -44,7 +45,7 @@ def _require_known(*kinds: type) -> None:
 
 def _address(bound: Any) -> int:
     """Return the address of the C++ object, which pybind11 stores straight after Python's object header."""
-    return ctypes.c_size_t.from_address(id(bound) + object.__basicsize__).value
+    return ctypes.c_size_t.from_address(id(bound) + _OBJECT_HEADER).value
 
 
 def _find(memory: bytes, code: str, *values: float) -> int:
@@ -79,9 +80,29 @@ def entry_layout() -> np.dtype[np.void]:
     return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": size})
 
 
-def entry_bytes(event: Any, layout: np.dtype[np.void]) -> bytes:
-    """Return a copy of all the entries of an event record."""
-    return ctypes.string_at(_address(event.front()), event.size() * layout.itemsize)
+class EntryCopies:
+    """The entries of consecutive event records, copied into one buffer that is used again and again."""
+
+    def __init__(self) -> None:
+        self._layout = entry_layout()
+        self._allocate(0)
+        self.ends = [0]  # event i owns entries ends[i]:ends[i + 1]
+
+    def _allocate(self, size: int) -> None:
+        self.entries = np.zeros(size, self._layout)
+        self._start = self.entries.ctypes.data
+
+    def add(self, event: Any) -> None:
+        used, size, width = self.ends[-1], event.size(), self._layout.itemsize
+        if used + size > len(self.entries):
+            kept = self.entries[:used]
+            self._allocate(2 * (used + size))
+            self.entries[:used] = kept
+        ctypes.memmove(self._start + used * width, _address(event.front()), size * width)
+        self.ends.append(used + size)
+
+    def clear(self) -> None:
+        self.ends = [0]
 
 
 @kernel

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from nnlops_gen.arrays import Array, Codes, Integers, Mask
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.events import Batch, Record
-from nnlops_gen.hadrons.memory import entry_bytes, entry_layout
+from nnlops_gen.hadrons.memory import EntryCopies
 from nnlops_gen.particles import ANTICOLOUR, COLOUR
 
 FINAL, DECAYED, PARTON, COPIED = 1, 2, 11, 12
 _FIRST_DECAY_STATUS = 91  # Pythia's statuses from here on mark decay products
-_CHUNK = 128  # events copied before they are converted: few enough to stay in the cache
+_CHUNK = 32  # events copied before they are converted: few enough to stay in the cache
 
 # The columns of the work array: each entry's list of children, and the entry behind each row of our record.
 _FIRST_CHILD, _NEXT_SIBLING, _SOURCE = range(3)
@@ -79,11 +79,10 @@ def _write_event(entries: Entries, work: Integers, record: Record, start: int) -
 
 @kernel
 def _write_events(entries: Entries, ends: Integers, work: Integers, record: Record) -> None:
-    record.offsets[0] = begin = 0
-    for event in range(len(ends)):
+    """Write the events from row `record.offsets[0]` on, and fill in the other offsets."""
+    for event in range(len(ends) - 1):
         start = record.offsets[event]
-        record.offsets[event + 1] = start + _write_event(entries[begin : ends[event]], work, record, start)
-        begin = ends[event]
+        record.offsets[event + 1] = start + _write_event(entries[ends[event] : ends[event + 1]], work, record, start)
 
 
 def _empty_record(events: int, rows: int) -> Record:
@@ -99,36 +98,45 @@ def _empty_record(events: int, rows: int) -> Record:
     )
 
 
+def _cut(record: Record) -> Record:
+    """Return the record without its spare rows."""
+    return Record._make([record.offsets, *(column[: record.offsets[-1]] for column in record[1:])])
+
+
 class RecordCollector:
     """Collects Pythia's events one by one, and returns them as arrays. Primary hadrons have no parents."""
 
     def __init__(self) -> None:
-        self._layout = entry_layout()
-        self._copies: list[bytes] = []
-        self._chunks: list[Record] = []
+        self._copies = EntryCopies()
+        self._offsets, self._rows = [0], _empty_record(0, 0)
 
     def add(self, event: Any) -> None:
         """Take a copy of a hadronised event."""
-        self._copies.append(entry_bytes(event, self._layout))
-        if len(self._copies) == _CHUNK:
+        self._copies.add(event)
+        if len(self._copies.ends) > _CHUNK:
             self._convert()
 
+    def _reserve(self, rows: int) -> None:
+        used = self._offsets[-1]
+        if used + rows > len(self._rows.pdg):
+            kept, self._rows = self._rows, _empty_record(0, 3 * (used + rows) // 2)
+            for name in Record._fields[1:]:
+                getattr(self._rows, name)[:used] = getattr(kept, name)[:used]
+
     def _convert(self) -> None:
-        entries = np.frombuffer(b"".join(self._copies), self._layout)
-        sizes = np.array([len(copy) for copy in self._copies], np.int64) // self._layout.itemsize
-        record = _empty_record(len(sizes), len(entries))
-        work = np.empty((sizes.max(initial=0), 3), np.int64)
-        _write_events(entries, np.cumsum(sizes), work, record)
-        self._chunks.append(record)
-        self._copies = []
+        ends = self._copies.ends
+        self._reserve(ends[-1])
+        offsets, work = np.full(len(ends), self._offsets[-1]), np.empty((ends[-1], 3), np.int64)
+        _write_events(self._copies.entries, np.array(ends), work, self._rows._replace(offsets=offsets))
+        self._offsets += offsets[1:].tolist()
+        self._copies.clear()
 
     def take(self) -> Record:
         """Return the events added since the last call."""
         self._convert()
-        chunks, self._chunks = self._chunks, []
-        offsets = np.cumsum(np.concatenate([[0], *(np.diff(chunk.offsets) for chunk in chunks)]))
-        columns = zip(*([column[: chunk.offsets[-1]] for column in chunk[1:]] for chunk in chunks), strict=True)
-        return Record(offsets, *map(np.concatenate, columns))
+        record = _cut(self._rows._replace(offsets=np.array(self._offsets)))
+        self._offsets, self._rows = [0], _empty_record(0, len(self._rows.pdg))
+        return record
 
 
 @jitable
@@ -185,7 +193,7 @@ def put_particles(batch: Batch, hadrons: Record) -> Record:
     )
     record = _empty_record(len(batch), 2 * count + len(hadrons.pdg))
     _join(particles, hadrons, record)
-    return Record._make([record.offsets, *(column[: record.offsets[-1]] for column in record[1:])])
+    return _cut(record)
 
 
 def in_record(batch: Batch, record: Record, marked: Mask) -> Mask:
