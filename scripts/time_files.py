@@ -9,6 +9,7 @@ import tempfile
 import time
 import zlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pyhepmc
@@ -18,7 +19,7 @@ from nnlops_gen.analysis.from_file import analyse_file
 from nnlops_gen.card.text import from_toml
 from nnlops_gen.event_files.check import check_file
 from nnlops_gen.event_files.merge import Merger
-from nnlops_gen.formats.files import COMPRESSORS, compressed
+from nnlops_gen.formats.files import COMPRESSORS
 from nnlops_gen.formats.writing import RunInfo, make_writer
 from nnlops_gen.generator import Generator
 
@@ -50,10 +51,11 @@ def report(stop: str, format: str, events: int, folder: Path) -> None:
     writer, path = make_writer(format, info), str(folder / "events")
     text = writer.header() + writer.events(batch) + writer.footer()
     Path(path).write_bytes(text)
+    write = seconds(lambda: writer.packed_events(batch))
     times = {
         "generate": seconds(lambda: generator.generate(0, events)),
-        "write": seconds(lambda: writer.events(batch)),
-        **{suffix: seconds(lambda suffix=suffix: compressed(text, suffix)) for suffix in COMPRESSORS},
+        "write": write,
+        **{suffix: seconds(partial(writer.packed_events, batch, suffix)) - write for suffix in COMPRESSORS},
         "library": seconds(lambda: parse_with_library(path, format)),
         "check": seconds(lambda: check_file(path)),
         "analyse": seconds(lambda: analyse_file(path)),
@@ -63,7 +65,7 @@ def report(stop: str, format: str, events: int, folder: Path) -> None:
     print("  " + "; ".join(f"{name} {1e6 * value / events:.1f}" for name, value in times.items()))
     ratios = [f"{name} / library {times[name] / times['library']:.2f}" for name in ("check", "analyse")]
     for suffix in COMPRESSORS:
-        size = len(compressed(text, suffix)) / len(zlib.compress(text, 1))
+        size = len(writer.packed_events(batch, suffix)) / len(zlib.compress(writer.events(batch), 1))
         extra = times[suffix] / (times["generate"] + times["write"])
         ratios.append(f"{suffix} {extra:+.0%} time, {size:.2f} of zlib's size")
     print("  " + "; ".join(ratios))

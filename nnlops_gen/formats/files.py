@@ -1,4 +1,4 @@
-"""The one way in which files are opened for reading, and the one way in which output is compressed."""
+"""The one way in which files are opened for reading, and the compression of any text."""
 
 import codecs
 import io
@@ -21,6 +21,7 @@ else:
     from backports import zstd
 
 PathLike = str | os.PathLike[str]
+Data = bytes | memoryview
 
 _PIECE = 1 << 18
 _FIRST_LOOK = 512  # a tar header
@@ -135,7 +136,7 @@ _GZIP_CONTAINER = 31  # zlib's wbits
 _PRIMER = 16  # bytes
 
 
-def _gzip(text: bytes) -> bytes:
+def _gzip(text: Data) -> bytes:
     # Given a long start, ISA-L's output depends on where its state lies in memory, for about one address in 4000.
     # After a short one that is flushed, it does not.
     packer, view = isal_zlib.compressobj(_LEVEL, isal_zlib.DEFLATED, _GZIP_CONTAINER), memoryview(text)
@@ -143,14 +144,14 @@ def _gzip(text: bytes) -> bytes:
     return b"".join([start, packer.compress(view[_PRIMER:]), packer.flush()])
 
 
-def _zstd(text: bytes) -> bytes:
+def _zstd(text: Data) -> bytes:
     keys = zstd.CompressionParameter
     return zstd.compress(text, options={keys.compression_level: _LEVEL, keys.checksum_flag: 1})
 
 
-COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {".gz": _gzip, ".zst": _zstd}
+COMPRESSORS: dict[str, Callable[[Data], bytes]] = {".gz": _gzip, ".zst": _zstd}
 
 
-def compressed(text: bytes, suffix: str) -> bytes:
+def compressed(text: Data, suffix: str) -> Data:
     """Return a whole gzip member or zstd frame, or for no suffix the text itself. Joined, such pieces are a file."""
     return COMPRESSORS[suffix](text) if suffix else text

@@ -6,19 +6,14 @@ for each number, which covers the few bytes that are scribbled past its end.
 
 import math
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
-from numba import types
-from numba.core import cgutils
-from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
 from nnlops_gen.arrays import Array, Integers
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.formats.raw_bytes import Text, copy
 from nnlops_gen.formulae.vectors import Momentum
-
-Text = NDArray[np.uint8]
 
 FIELD = 32  # " -1.2345678901234567e-308" has 25 bytes, a 64-bit integer with its space 21
 FIRST_COLOUR_TAG = 500  # by custom, tags in files count from 501
@@ -31,26 +26,6 @@ _EXPONENT_WIDTH = 8
 def as_text(string: str) -> Text:
     """Return a string in the form that `put_text` takes."""
     return np.frombuffer(string.encode("ascii"), np.uint8)
-
-
-def _copy(out: Text, at: int, source: Text, start: int, size: int) -> None:
-    out[at : at + size] = source[start : start + size]
-
-
-# Compiled, `_copy` is a bare memcpy, which for a constant size is one move. Numba's slices cost ten times as much.
-@type_callable(_copy)
-def _type_copy(context: Any) -> Any:
-    return lambda out, at, source, start, size: types.none
-
-
-@lower_builtin(_copy, types.Array, types.int64, types.Array, types.int64, types.int64)
-def _lower_copy(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    def address(array: int, index: int) -> Any:
-        data = context.make_array(signature.args[array])(context, builder, arguments[array]).data
-        return builder.gep(data, [arguments[index]])
-
-    cgutils.raw_memcpy(builder, address(0, 1), address(2, 3), arguments[4], 1)
-    return context.get_dummy_value()
 
 
 def _decades() -> tuple[Array, NDArray[np.uint64], Integers]:
@@ -81,7 +56,7 @@ def wide(code: int) -> int:
 @jitable
 def put_text(out: Text, at: int, text: Text) -> int:
     """Write constant text."""
-    _copy(out, at, text, 0, len(text))
+    copy(out, at, text, 0, len(text))
     return at + len(text)
 
 
@@ -90,7 +65,7 @@ def put_digits(out: Text, at: int, value: int) -> int:
     """Write a non-negative integer, with no space before it."""
     if value < 10000:
         size = 1 + (value >= 10) + (value >= 100) + (value >= 1000)
-        _copy(out, at, _FOUR_DIGITS, 4 * value + 4 - size, 4)
+        copy(out, at, _FOUR_DIGITS, 4 * value + 4 - size, 4)
         return at + size
     end, rest = at, value
     while rest:
@@ -144,8 +119,8 @@ def _decimal(size: float) -> tuple[np.uint64, int]:
 
 @jitable
 def _put_eight_digits(out: Text, at: int, value: np.uint64) -> None:
-    _copy(out, at, _FOUR_DIGITS, 4 * int(np.int64(value // np.uint64(10000))), 4)
-    _copy(out, at + 4, _FOUR_DIGITS, 4 * int(np.int64(value % np.uint64(10000))), 4)
+    copy(out, at, _FOUR_DIGITS, 4 * int(np.int64(value // np.uint64(10000))), 4)
+    copy(out, at + 4, _FOUR_DIGITS, 4 * int(np.int64(value % np.uint64(10000))), 4)
 
 
 @jitable
@@ -161,7 +136,7 @@ def put_float(out: Text, at: int, value: float) -> int:
     out[np.uint64(at + 1)] = _POINT
     _put_eight_digits(out, at + 2, digits // eight % eight)
     _put_eight_digits(out, at + 10, digits % eight)
-    _copy(out, at + 18, _EXPONENT_TEXTS, _EXPONENT_WIDTH * decade, _EXPONENT_WIDTH)
+    copy(out, at + 18, _EXPONENT_TEXTS, _EXPONENT_WIDTH * decade, _EXPONENT_WIDTH)
     return at + 22 + int(abs(decade + _FIRST_EXPONENT) >= 100)
 
 

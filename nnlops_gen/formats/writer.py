@@ -1,4 +1,4 @@
-"""What all writers share: the interface, the beams, the buffer and the refusal of bad numbers."""
+"""What all writers share: the interface, the beams and the refusal of bad numbers."""
 
 from abc import ABC, abstractmethod
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from nnlops_gen.errors import RunError
 from nnlops_gen.events import Batch, Bosons, Record
+from nnlops_gen.formats.deflate.encoder import gzip_member
+from nnlops_gen.formats.files import Data, compressed
 from nnlops_gen.formats.headers import RunMetadata
-from nnlops_gen.formats.numbers import Text
 from nnlops_gen.systems import Particles
 
 DESCRIPTION = "NNLO-matched sector shower"
@@ -30,7 +31,6 @@ class Writer(ABC):
             raise RunError(f"the cross section is not finite: {run.cross_sections}")
         self.run = run
         self.beam_energy = 0.5 * float(run.card.process.energy)
-        self._buffer = np.empty(0, np.uint8)
 
     @abstractmethod
     def header(self) -> bytes:
@@ -42,18 +42,20 @@ class Writer(ABC):
 
     def events(self, batch: Batch) -> bytes:
         """Return the text of a batch. That of each event depends on this event and its index alone."""
+        return bytes(self.packed_events(batch))
+
+    def packed_events(self, batch: Batch, compression: str = "") -> Data:
+        """Return the same without a copy or, given a suffix, as a whole gzip member or zstd frame."""
         _require_consistent(batch, len(self.run.weight_names))
         _require_finite(batch)
-        return self._format(batch)
+        text = self._format(batch)
+        return self._gzip(text) if compression == ".gz" else compressed(text, compression)
 
     @abstractmethod
-    def _format(self, batch: Batch) -> bytes: ...
+    def _format(self, batch: Batch) -> Data: ...
 
-    def _room(self, size: int) -> Text:
-        """Return a buffer of at least this size, the same one for as long as it is large enough."""
-        if len(self._buffer) < size:
-            self._buffer = np.empty(size + size // 4, np.uint8)
-        return self._buffer
+    def _gzip(self, text: Data) -> Data:
+        return gzip_member(text)
 
 
 def _require_consistent(batch: Batch, weights: int) -> None:
@@ -67,7 +69,8 @@ def _require_consistent(batch: Batch, weights: int) -> None:
     fits &= batch.radiative is None or batch.radiative.shape == batch.pdg.shape
     if record := batch.record:
         fits &= all(len(column) == len(record.pdg) for column in record[1:])
-        fits &= record.positions.shape[1:] == (4,) and bool((np.diff(record.parents) >= 0).all())
+        fits &= record.positions.shape[1:] == (4,) and record.parents.shape[1:] == (2,)
+        fits = fits and bool((record.parents[:, 0] <= record.parents[:, 1]).all())
     if fits and (bosons := batch.bosons):
         fits = all(column.shape[:2] == (len(batch), len(bosons.pdg)) for column in bosons[1:])
         fits = fits and bool((bosons.sizes.sum(axis=1) <= np.diff((batch.record or batch).offsets)).all())

@@ -1,22 +1,27 @@
 """An event file as a header, chunks of whole events and a footer. Workers format, compress and checksum the chunks."""
 
-import zlib
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from isal.isal_zlib import crc32  # the same as zlib's, and eight times as fast
 
 from nnlops_gen.card.schema import Card
 from nnlops_gen.events import Batch
-from nnlops_gen.formats.files import compressed
+from nnlops_gen.formats.files import Data, compressed
 from nnlops_gen.formats.writing import RunInfo, make_writer
 from nnlops_gen.run.parallel import map_batches
 from nnlops_gen.run.summary import Tally
 
 
 class Chunk(NamedTuple):
-    data: bytes
+    data: Data
     checksum: int
     tally: Tally
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A view cannot go to another process."""
+        return Chunk, (bytes(self.data), self.checksum, self.tally)
 
 
 @dataclass(frozen=True)
@@ -39,13 +44,13 @@ class FileContent:
         return map_batches(self.info.card, self.info.events[skipped:], self._make_task, holds_gil=converts_in_python)
 
     def _packed(self, text: bytes) -> bytes:
-        return compressed(text, self.compression)
+        return bytes(compressed(text, self.compression))
 
     def _make_task(self, card: Card) -> Callable[[Batch], Chunk]:
         writer = make_writer(self.format, self.info)
 
         def to_chunk(batch: Batch) -> Chunk:
-            data = self._packed(writer.events(batch))
-            return Chunk(data, zlib.crc32(data), Tally.of(batch))
+            data = writer.packed_events(batch, self.compression)
+            return Chunk(data, crc32(data), Tally.of(batch))
 
         return to_chunk

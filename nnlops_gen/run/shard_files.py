@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import BinaryIO
 
+from nnlops_gen.formats.files import Data
 from nnlops_gen.run.chunks import FileContent
 from nnlops_gen.run.cluster import require_available
 from nnlops_gen.run.destination import Destination
@@ -35,7 +36,7 @@ def _write_shard(whole: FileContent, folder: ShardFolder, shard: Shard) -> None:
     content = replace(whole, info=replace(whole.info, card=on_one_core(whole.info.card), events=shard.events))
     header, tally, size = content.header(), Tally(), 0
 
-    def pieces() -> Iterator[bytes]:
+    def pieces() -> Iterator[Data]:
         nonlocal tally, size
         yield header
         for chunk in content.chunks():

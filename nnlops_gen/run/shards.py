@@ -15,6 +15,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 from nnlops_gen.card.schema import Card
 from nnlops_gen.errors import Interrupted, RunError
+from nnlops_gen.formats.files import Data
 from nnlops_gen.run.cluster import map_on_cluster
 from nnlops_gen.run.parallel import batch_starts
 from nnlops_gen.run.plan import describe_job, require_same_job
@@ -78,7 +79,7 @@ class ShardFolder:
     def _has_any(self) -> bool:
         return any(self.path.glob("[0-9]*.json"))
 
-    def store(self, shard: Shard, pieces: Iterable[bytes], notes: Callable[[], dict[str, Any]] = dict) -> None:
+    def store(self, shard: Shard, pieces: Iterable[Data], notes: Callable[[], dict[str, Any]] = dict) -> None:
         """Keep a shard, with the notes that are known once its pieces have all been made."""
         if not (self.path / "plan.json").exists():
             raise RunError(f"a worker cannot see {self.path}: the output must be on a shared file system")

@@ -12,6 +12,7 @@ from io import FileIO
 from typing import Protocol
 
 from nnlops_gen.errors import RunError
+from nnlops_gen.formats.files import Data
 from nnlops_gen.run.chunks import Chunk, FileContent
 from nnlops_gen.run.destination import Destination
 from nnlops_gen.run.plan import describe_job, require_same_job
@@ -43,7 +44,7 @@ def reserve_standard_output() -> int:
     return reserved
 
 
-def _write_all(file: FileIO, data: bytes) -> None:
+def _write_all(file: FileIO, data: Data) -> None:
     view = memoryview(data)
     while view:
         view = view[os.write(file.fileno(), view) :]

@@ -12,7 +12,6 @@ from nnlops_gen.formats.hepmc.born_pair import born_parton
 from nnlops_gen.formats.numbers import (
     FIELD,
     FIRST_COLOUR_TAG,
-    Text,
     as_text,
     put_digits,
     put_float,
@@ -21,6 +20,7 @@ from nnlops_gen.formats.numbers import (
     put_text,
     wide,
 )
+from nnlops_gen.formats.raw_bytes import Text
 from nnlops_gen.formulae.rows import is_parton, load
 from nnlops_gen.formulae.vectors import Momentum, combine
 from nnlops_gen.particles import ANTICOLOUR, COLOUR, ELECTRON_CODE, GLUON

@@ -4,6 +4,7 @@ import io
 
 from nnlops_gen.errors import CardError, RunError
 from nnlops_gen.events import Batch
+from nnlops_gen.formats.files import Data, compressed
 from nnlops_gen.formats.headers import RunMetadata
 from nnlops_gen.formats.hepmc.writer3 import VERSION_LINE, Hepmc3Writer, escape
 from nnlops_gen.formats.writer import Writer
@@ -31,6 +32,9 @@ class Hepmc2Writer(Writer):
 
     def footer(self) -> bytes:
         return f"{_END}\n".encode()
+
+    def _gzip(self, text: Data) -> Data:
+        return compressed(text, ".gz")  # pyhepmc's long zeros need a general compressor
 
     def _format(self, batch: Batch) -> bytes:
         import pyhepmc  # a fifth of a second, which the other formats need not pay

@@ -3,6 +3,7 @@
 import numpy as np
 
 from nnlops_gen.events import Batch, Record
+from nnlops_gen.formats.buffers import filled
 from nnlops_gen.formats.headers import RunMetadata
 from nnlops_gen.formats.hepmc import kernel as hepmc3_kernel
 from nnlops_gen.formats.numbers import as_text
@@ -44,10 +45,9 @@ class Hepmc3Writer(Writer):
     def footer(self) -> bytes:
         return b"HepMC::Asciiv3-END_EVENT_LISTING\n"
 
-    def _format(self, batch: Batch) -> bytes:
+    def _format(self, batch: Batch) -> memoryview:
         arguments = self._arguments(batch)
-        out = self._room(hepmc3_kernel.size_bound(*arguments))
-        return out[: hepmc3_kernel.format_events(out, *arguments)].tobytes()
+        return filled(hepmc3_kernel.size_bound(*arguments), lambda out: hepmc3_kernel.format_events(out, *arguments))
 
     def _arguments(self, batch: Batch) -> tuple[hepmc3_kernel.Heading, Particles, Record | None]:
         heading = hepmc3_kernel.Heading(

@@ -13,7 +13,6 @@ from nnlops_gen.formats.lhe.scales import AFTER_TAG, BEFORE_TAG
 from nnlops_gen.formats.numbers import (
     FIELD,
     FIRST_COLOUR_TAG,
-    Text,
     as_text,
     put_digits,
     put_float,
@@ -22,6 +21,7 @@ from nnlops_gen.formats.numbers import (
     put_text,
     wide,
 )
+from nnlops_gen.formats.raw_bytes import Text
 from nnlops_gen.formulae.rows import is_parton, load
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.particles import ANTICOLOUR, COLOUR, ELECTRON_CODE

@@ -9,6 +9,7 @@ from nnlops_gen.card.scales import scale_choices
 from nnlops_gen.card.schema import Process
 from nnlops_gen.errors import RunError
 from nnlops_gen.events import Batch
+from nnlops_gen.formats.buffers import filled
 from nnlops_gen.formats.headers import RunMetadata
 from nnlops_gen.formats.lhe.kernel import UNKNOWN_SPIN, LheConstants, LheEvents, format_events, size_bound
 from nnlops_gen.formats.numbers import as_text
@@ -66,13 +67,12 @@ class LheWriter(Writer):
     def footer(self) -> bytes:
         return b"</LesHouchesEvents>\n"
 
-    def _format(self, batch: Batch) -> bytes:
+    def _format(self, batch: Batch) -> memoryview:
         if not batch.weights[:, 0].all():
             event = batch.first_event + np.flatnonzero(batch.weights[:, 0] == 0.0)[0]
             raise RunError(f"event {event} has weight 0, for which Pythia turns the variations into nan")
         events = self._arrays(batch)
-        out = self._room(size_bound(events, self._constants))
-        return out[: format_events(out, events, self._constants)].tobytes()
+        return filled(size_bound(events, self._constants), lambda out: format_events(out, events, self._constants))
 
     def _arrays(self, batch: Batch) -> LheEvents:
         beams = NO_BEAMS if batch.beams is None else batch.beams
