@@ -4,6 +4,7 @@ Usage: python examples/01_histogram.py [EVENTS]
 """
 
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +12,10 @@ import numpy as np
 import nnlops_gen
 
 events = sys.argv[1] if sys.argv[1:] else 100_000
-path = Path(__file__).parents[1] / "cards" / "ee_91.toml"
-card = nnlops_gen.load_card(path, [f"run.events={events}", "variations.scale=0.5,2"])
+with tempfile.TemporaryDirectory() as folder:
+    path = Path(folder) / "card.toml"
+    path.write_text('[process]\nname = "ee_jj"\nenergy = 91.1876\n')  # all other keys keep their defaults
+    card = nnlops_gen.load_card(path, [f"run.events={events}", "variations.scale=0.5,2"])
 edges = np.linspace(0.0, 1.0, 11)
 sums, totals = np.zeros((3, len(edges) - 1)), np.zeros(3)
 

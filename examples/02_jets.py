@@ -5,6 +5,7 @@ Usage: python examples/02_jets.py [EVENTS]
 
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import awkward as ak
@@ -12,8 +13,10 @@ import fastjet
 import numpy as np
 
 events = sys.argv[1] if sys.argv[1:] else "20000"
-card = Path(__file__).parents[1] / "cards" / "ee_91.toml"
-subprocess.run([sys.executable, "-m", "nnlops_gen", "run", card, "-n", events, "-o", "z.parquet"], check=True)
+with tempfile.TemporaryDirectory() as folder:
+    card = Path(folder) / "card.toml"
+    card.write_text('[process]\nname = "ee_jj"\nenergy = 91.1876\n')  # all other keys keep their defaults
+    subprocess.run([sys.executable, "-m", "nnlops_gen", "run", card, "-n", events, "-o", "z.parquet"], check=True)
 
 table = ak.from_parquet("z.parquet")
 durham = fastjet.JetDefinition0Param(fastjet.ee_kt_algorithm)

@@ -5,6 +5,7 @@ Usage: python examples/03_pythia_hand_over.py [EVENTS]
 
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pythia8mc as pythia8  # or, for a build of your own: import pythia8
@@ -12,12 +13,14 @@ import pythia8mc as pythia8  # or, for a build of your own: import pythia8
 import nnlops_gen
 
 events = sys.argv[1] if sys.argv[1:] else "1000"
-cards = Path(__file__).parents[1] / "cards"
-run = ["run", str(cards / "ee_91.toml"), "-n", events, "--set", "shower.stop=matched", "-o", "events.lhe"]
-subprocess.run([sys.executable, "-m", "nnlops_gen", *run], check=True)
-
+command = [sys.executable, "-m", "nnlops_gen"]
 pythia, veto = pythia8.Pythia("", False), nnlops_gen.ScaleVeto()
-pythia.readFile(str(cards / "pythia_vincia.cmnd"))  # which reads events.lhe
+with tempfile.TemporaryDirectory() as folder:
+    card, settings = Path(folder) / "card.toml", Path(folder) / "vincia.cmnd"
+    card.write_text('[process]\nname = "ee_jj"\nenergy = 91.1876\n[shower]\nstop = "matched"\n')
+    subprocess.run([*command, "run", card, "-n", events, "-o", "events.lhe"], check=True)
+    subprocess.run([*command, "init", settings, "--preset", "pythia-vincia"], check=True, capture_output=True)
+    pythia.readFile(str(settings))  # which reads events.lhe
 pythia.readString("Print:quiet = on")
 pythia.readString("Print:verbosity = 0")
 pythia.setUserHooksPtr(veto)  # no branching above the scale at which ours stopped

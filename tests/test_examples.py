@@ -1,6 +1,7 @@
 """Every script in examples/ runs, on a few events, and prints numbers that make sense."""
 
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -41,7 +42,8 @@ CHECKS = {"01": check_histogram, "02": check_jets, "03": check_hand_over, "04": 
 def test_an_example(script, tmp_path):
     for module in EXTRAS & set(re.findall(r"^(?:import|from) (\w+)", script.read_text(), re.MULTILINE)):
         pytest.importorskip(module)
-    done = subprocess.run([sys.executable, script, "200"], cwd=tmp_path, capture_output=True, text=True, timeout=600)
+    copy = shutil.copy(script, tmp_path)  # away from the checkout
+    done = subprocess.run([sys.executable, copy, "200"], cwd=tmp_path, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr
     assert re.search(r"\d", done.stdout) and not re.search(r"\bnan\b", done.stdout)
     if check := CHECKS.get(script.name[:2]):
