@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -58,9 +58,18 @@ class Batch:
     radiative: Mask | None = None  # True for the particles that are photons of the beams; None without beams.isr
     bosons: Bosons | None = None
 
+    # The arrays that have a row for each event, and those that have one for each particle.
+    EVENT_COLUMNS: ClassVar = ("weights", "scales", "born_pdg", "matched_partons", "beams")
+    PARTICLE_COLUMNS: ClassVar = ("momenta", "pdg", "colours", "masses", "radiative")
+
     def __post_init__(self) -> None:
         if not len(self.masses):
             self.masses = np.zeros(len(self.pdg))
 
     def __len__(self) -> int:
         return len(self.weights)
+
+
+def event_of_each(offsets: Integers) -> Integers:
+    """Return the event that owns each row."""
+    return np.arange(len(offsets) - 1).repeat(np.diff(offsets))

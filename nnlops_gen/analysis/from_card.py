@@ -13,6 +13,7 @@ from nnlops_gen.analysis.identified import Chains, decay_chains, undecayed
 from nnlops_gen.analysis.measure import measure
 from nnlops_gen.analysis.measure_lep import measure_lep
 from nnlops_gen.analysis.result import Result, write_result
+from nnlops_gen.analysis.selection import Finals
 from nnlops_gen.card.schema import Card
 from nnlops_gen.events import Batch, Record
 from nnlops_gen.formats.headers import EventRange, RunMetadata
@@ -45,13 +46,12 @@ def record_chains(record: Record) -> Chains:
 
 
 def analyse_batch(batch: Batch, lep: bool = False) -> Part:
-    histograms, particles = Histograms(batch.weights.shape[1], lep), (batch.offsets, batch.momenta, batch.pdg)
+    histograms, particles = Histograms(batch.weights.shape[1], lep), Finals(batch.offsets, batch.momenta, batch.pdg)
     chains = None
     if lep:
         chains = undecayed(*particles) if batch.record is None else record_chains(batch.record)
     if batch.radiative is not None:  # the beams' photons are no part of the shapes
-        rows = np.flatnonzero(~batch.radiative)
-        particles = np.searchsorted(rows, batch.offsets), batch.momenta[rows], batch.pdg[rows]
+        particles = particles.without(batch.radiative)
     if chains:
         histograms.add(measure_lep(*particles, chains), batch.weights)
     else:

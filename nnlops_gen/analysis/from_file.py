@@ -13,6 +13,7 @@ from nnlops_gen.analysis.identified import Chains, decay_chains
 from nnlops_gen.analysis.measure import measure
 from nnlops_gen.analysis.measure_lep import measure_lep
 from nnlops_gen.analysis.result import Result
+from nnlops_gen.analysis.selection import Finals, select_events
 from nnlops_gen.analysis.sub_events import filled_by_group, in_whole_groups
 from nnlops_gen.arrays import Mask
 from nnlops_gen.errors import RunError
@@ -35,15 +36,13 @@ def _have_shapes(batch: FinalStates) -> Mask:
 def _without_beam_photons(batch: FinalStates) -> FinalStates:
     listing = batch.listing
     assert listing is not None and listing.from_beams is not None
-    rows = np.flatnonzero(~listing.from_beams[listing.status == FINAL] | (batch.pdg != PHOTON))
-    offsets = np.searchsorted(rows, batch.offsets)
-    return replace(batch, offsets=offsets, momenta=batch.momenta[rows], pdg=batch.pdg[rows])
+    from_beams = listing.from_beams[listing.status == FINAL] & (batch.pdg == PHOTON)
+    return replace(batch, **Finals(batch.offsets, batch.momenta, batch.pdg).without(from_beams)._asdict())
 
 
 def _chains(listing: Listing, kept: Mask) -> Chains:
-    sizes = np.diff(listing.offsets)
     parents = np.full(len(listing.pdg), -1) if listing.parents is None else listing.parents
-    offsets, rows = np.append(0, np.cumsum(sizes[kept])), kept.repeat(sizes)
+    offsets, rows = select_events(listing.offsets, kept)
     return decay_chains(offsets, listing.momenta[rows], listing.pdg[rows], listing.status[rows], parents[rows])
 
 
@@ -69,14 +68,8 @@ class _Filler:
     def _fill(self, batch: FinalStates, kept: Mask) -> None:
         offsets, momenta, pdg, weights = batch.offsets, batch.momenta, batch.pdg, batch.weights
         if not kept.all():
-            sizes = np.diff(offsets)
-            rows = kept.repeat(sizes)
-            offsets, momenta, pdg, weights = (
-                np.append(0, np.cumsum(sizes[kept])),
-                momenta[rows],
-                pdg[rows],
-                weights[kept],
-            )
+            offsets, rows = select_events(offsets, kept)
+            momenta, pdg, weights = momenta[rows], pdg[rows], weights[kept]
         if self.histograms.lep:
             assert batch.listing is not None
             self.has_decays |= batch.listing.parents is not None

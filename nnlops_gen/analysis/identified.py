@@ -9,10 +9,10 @@ from nnlops_gen.analysis.histograms import Entries, Measurement
 from nnlops_gen.analysis.measure import minus_log
 from nnlops_gen.analysis.species import SPECIES, SPECTRA
 from nnlops_gen.arrays import Array, Codes, Integers
+from nnlops_gen.events import event_of_each
 from nnlops_gen.formats.listing import DECAYED, FINAL
+from nnlops_gen.formulae.masses import BOTTOM
 from nnlops_gen.particles import ENERGY
-
-_BOTTOM = 5
 
 
 class Chains(NamedTuple):
@@ -39,10 +39,6 @@ def undecayed(offsets: Integers, momenta: Array, pdg: Codes) -> Chains:
     return Chains(event_of_each(offsets), momenta, pdg, np.full(len(pdg), -1), np.ones(len(pdg), bool))
 
 
-def event_of_each(offsets: Integers) -> Integers:
-    return np.arange(len(offsets) - 1).repeat(np.diff(offsets))
-
-
 def momentum_sizes(momenta: Array) -> Array:
     return np.sqrt(np.einsum("ij,ij->i", momenta[:, :ENERGY], momenta[:, :ENERGY]))
 
@@ -63,7 +59,7 @@ def _codes_without_copies(chains: Chains) -> Codes:
 
 def b_hadrons(chains: Chains) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Say which particles are b hadrons with none among their children, and which have none as their parent."""
-    has_b = valence_quarks(chains.pdg, _BOTTOM) > 0
+    has_b = valence_quarks(chains.pdg, BOTTOM) > 0
     from_b = has_b & (chains.parents >= 0) & has_b[chains.parents]
     weak = has_b.copy()
     weak[chains.parents[from_b]] = False

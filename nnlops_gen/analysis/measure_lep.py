@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from nnlops_gen.analysis.booking import CHARGED_SHAPES, JET_RATE_EDGES, MOST_JETS, RAPIDITY_WINDOWS
 from nnlops_gen.analysis.histograms import Entries, Measurement
-from nnlops_gen.analysis.identified import Chains, event_of_each, measure_identified, momentum_sizes
+from nnlops_gen.analysis.identified import Chains, measure_identified, momentum_sizes
 from nnlops_gen.analysis.measure import (
     correlator,
     counts_and_direction,
@@ -19,6 +19,7 @@ from nnlops_gen.analysis.measure import (
 )
 from nnlops_gen.arrays import Array, Codes, Integers
 from nnlops_gen.compiled.jit import kernel
+from nnlops_gen.events import event_of_each
 from nnlops_gen.formulae.further_shapes import add_sphericity_tensor, durham_resolutions, major_and_minor
 from nnlops_gen.formulae.observables import Vector, hemisphere, visible_energy
 from nnlops_gen.particles import ENERGY

@@ -12,6 +12,7 @@ from nnlops_gen.formats.lhe.kernel import FINAL, INCOMING, RESONANCE
 from nnlops_gen.formats.lhe.reader import LheEvent
 from nnlops_gen.formats.lhe.scales import scale_attribute
 from nnlops_gen.formulae.electroweak import charge
+from nnlops_gen.formulae.masses import BOTTOM, CHARM
 from nnlops_gen.particles import ENERGY, GLUON, HIGGS, PHOTON, W_BOSON, Z_BOSON
 
 if TYPE_CHECKING:
@@ -23,7 +24,6 @@ FROM_TOPS = "b bbar pairs left, as they may come from top quarks"
 ALREADY_OURS = "pairs left, which have our radiation already"
 
 _BOSONS = (PHOTON, Z_BOSON, W_BOSON, HIGGS)
-_CHARM, _BOTTOM = 4, 5
 _HIGGS_WINDOW = 1.0  # GeV
 
 
@@ -52,7 +52,7 @@ def _momentum(p: "LHEParticle") -> Array:
 
 
 def is_coloured(p: "LHEParticle") -> bool:
-    return bool(p.color1 or p.color2 or p.id == GLUON or abs(p.id) <= _BOTTOM)
+    return bool(p.color1 or p.color2 or p.id == GLUON or abs(p.id) <= BOTTOM)
 
 
 def mother_resonance(event: LheEvent, p: "LHEParticle") -> "LHEParticle | None":
@@ -82,7 +82,7 @@ def _pair(event: LheEvent, i: int, j: int) -> FoundSinglet | None:
     if event.particles[i - 1].id < 0:
         i, j = j, i
     a, b = event.particles[i - 1], event.particles[j - 1]
-    partons = a.id == b.id == GLUON if a.color2 else 0 < a.id <= _BOTTOM and 0 < -b.id <= _BOTTOM
+    partons = a.id == b.id == GLUON if a.color2 else 0 < a.id <= BOTTOM and 0 < -b.id <= BOTTOM
     if not (partons and _closes_colour(a, b) and a.status == b.status == FINAL and a.mother1 == b.mother1):
         return None
     return FoundSinglet(Z_BOSON, 0, (i, j), (a.id, b.id), _momentum(a) + _momentum(b), _momentum(a))
@@ -105,7 +105,7 @@ def _named(pair: FoundSinglet, higgs_mass: float) -> FoundSinglet:
         return pair._replace(boson=HIGGS)
     if total := round(charge(quark) - charge(-antiquark)):
         return pair._replace(boson=W_BOSON * total)
-    heavy = quark == -antiquark and quark in (_CHARM, _BOTTOM)
+    heavy = quark == -antiquark and quark in (CHARM, BOTTOM)
     return pair._replace(boson=HIGGS) if heavy and abs(pair.mass - higgs_mass) < _HIGGS_WINDOW else pair
 
 
@@ -138,7 +138,7 @@ def _without_lines(event: LheEvent, higgs_mass: float, beside_w_pairs: bool, lef
     if beside_w_pairs or _w_bosons(event, pairs) < 2:
         return pairs
     # The b and the bbar of t tbar form a singlet too.
-    kept = [pair for pair in pairs if pair.flavours != (_BOTTOM, -_BOTTOM)]
+    kept = [pair for pair in pairs if pair.flavours != (BOTTOM, -BOTTOM)]
     left[FROM_TOPS] += len(pairs) - len(kept)
     return kept
 

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from nnlops_gen.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.events import event_of_each
 from nnlops_gen.formats.cross_section import Statement
 from nnlops_gen.formats.event_text import Block, quoted
 from nnlops_gen.formats.words import Words, split_words
@@ -34,7 +35,7 @@ class Listing(NamedTuple):
     @property
     def owners(self) -> Integers:
         """The event of each particle."""
-        return np.repeat(np.arange(len(self.weights)), np.diff(self.offsets))
+        return event_of_each(self.offsets)
 
 
 class Parser(Protocol):
@@ -75,7 +76,7 @@ class Lines:
         self.words: Words = split_words(b"".join(parts))
         self._starts = np.cumsum([0, *map(len, parts)])
         self.bounds = np.searchsorted(self.words.starts, self._starts)  # part i owns lines bounds[i]:bounds[i + 1]
-        self.owners = np.repeat(np.arange(len(parts)), np.diff(self.bounds))
+        self.owners = event_of_each(self.bounds)
 
     def count(self, lines: Integers | Mask) -> Integers:
         """Return how many of these lines each event has."""

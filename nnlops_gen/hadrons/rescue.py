@@ -1,6 +1,6 @@
 """What is done to the few events that Pythia cannot hadronise as they are."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,11 +30,11 @@ def with_events(batch: Batch, others: dict[int, Batch]) -> Batch:
     for index, other in others.items():
         changed = {"offsets": batch.offsets.copy()}
         changed["offsets"][index + 1 :] += len(other.pdg) - np.diff(batch.offsets)[index]
-        for name in (field.name for field in fields(batch) if field.name != "offsets"):
-            if isinstance(column := getattr(batch, name), np.ndarray):
-                # An event has several particles, so the length tells what a column is about.
-                first, stop = (index, index + 1) if len(column) == len(batch) else batch.offsets[index : index + 2]
-                changed[name] = np.concatenate([column[:first], getattr(other, name), column[stop:]])
+        rows = batch.offsets[index : index + 2]
+        for names, (first, stop) in ((Batch.EVENT_COLUMNS, (index, index + 1)), (Batch.PARTICLE_COLUMNS, rows)):
+            for name in names:
+                if (column := getattr(batch, name)) is not None:
+                    changed[name] = np.concatenate([column[:first], getattr(other, name), column[stop:]])
         batch = replace(batch, **changed)  # type: ignore[arg-type]
         if batch.bosons and other.bosons:  # the Born point is the same
             sizes, scales = batch.bosons.sizes.copy(), batch.bosons.scales.copy()

@@ -12,9 +12,9 @@ import click
 import numpy as np
 
 import nnlops_gen
-from nnlops_gen.arrays import Integers
 from nnlops_gen.card.text import from_toml, toml_value
-from nnlops_gen.events import VIOLATIONS, Batch
+from nnlops_gen.events import VIOLATIONS, Batch, event_of_each
+from nnlops_gen.formulae.masses import BOTTOM, CHARM
 from nnlops_gen.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON, PHOTON
 from scripts.validation.common import events_option, finish, processes_argument, workers_option
 
@@ -22,16 +22,11 @@ EVENTS = 1e6
 PROCESSES = ("ee_jj", "h_bb", "h_cc", "h_gg")
 ENERGIES = (20.0, None, 3000.0)  # None for the usual one
 PRECISION = 1e-12  # of sqrt(s) for momenta, and of s for squared masses
-CHARM, BOTTOM = 4, 5
-
-
-def _owners(batch: Batch) -> Integers:
-    return np.repeat(np.arange(len(batch)), np.diff(batch.offsets))
 
 
 def colour_is_valid(batch: Batch) -> bool:
     """Each particle has the tags of its kind, and each tag joins two partons of its event, once."""
-    tags, event = batch.colours.astype(np.int64), _owners(batch)
+    tags, event = batch.colours.astype(np.int64), event_of_each(batch.offsets)
     quark, gluon = np.abs(batch.pdg) <= BOTTOM, batch.pdg == GLUON
     kinds = np.column_stack([quark & (batch.pdg > 0) | gluon, quark & (batch.pdg < 0) | gluon])
     starts, ends = (np.sort((event << 32 | tags[:, side])[tags[:, side] > 0]) for side in (COLOUR, ANTICOLOUR))
@@ -41,7 +36,7 @@ def colour_is_valid(batch: Batch) -> bool:
 
 def flavour_is_conserved(batch: Batch) -> bool:
     quark = ~np.isin(batch.pdg, (GLUON, PHOTON))
-    event, pdg = _owners(batch)[quark], batch.pdg[quark]
+    event, pdg = event_of_each(batch.offsets)[quark], batch.pdg[quark]
     return bool((np.abs(pdg) <= BOTTOM).all() and not np.bincount(event * (BOTTOM + 1) + abs(pdg), np.sign(pdg)).any())
 
 

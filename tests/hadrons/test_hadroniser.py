@@ -119,6 +119,13 @@ def test_an_event_with_no_room_for_its_hadrons_is_showered_again():
     assert record.pdg[record.status > 10].tolist() == [1, -1, 21, 5, -5, 5, -5, 21]
 
 
+def test_a_batch_says_of_each_array_what_its_rows_are():
+    batch = Generator(build_card({"beams": {"isr": True}})).generate(0, 5)
+    lengths = {name: len(value) for name, value in vars(batch).items() if isinstance(value, np.ndarray)}
+    declared = dict.fromkeys(Batch.EVENT_COLUMNS, 5) | dict.fromkeys(Batch.PARTICLE_COLUMNS, batch.offsets[-1])
+    assert lengths == {"offsets": 6, **declared}
+
+
 @pytest.mark.parametrize("place", [0, 1, 3])
 def test_colourless_particles_pass_through_and_are_no_parents(hadroniser, place):
     others = [(25, (0, 0), (0.0, 50.0, 0.0, np.hypot(50, 125))), parton(15, 0, 0, 20, 1), parton(22, 0, 0, 5, 2)]

@@ -168,6 +168,13 @@ def _looked_up(keys: Array, values: Integers, wanted: Array) -> Integers:
     return np.where(stop - first == 1, np.append(values[order], -1)[first], -1)
 
 
+def _vertex_parents(words: Words) -> tuple[Integers, Array]:
+    """Return, for each parent that a vertex of HepMC3 lists, the vertex's line and the parent's number."""
+    vertices = np.flatnonzero(words.has(0, b"V"))
+    columns, which = words.spans(vertices, 3, words.sizes[vertices] - 3 - 5 * (words.texts[vertices] - 1))
+    return vertices[which], words.values[columns]
+
+
 class Hepmc3Parser(HepmcParser):
     _INTEGERS, _PDG, _MOMENTUM, _STATUS = (1, 2, 3, 9), 3, 4, 9
 
@@ -195,12 +202,11 @@ class Hepmc3Parser(HepmcParser):
         lines.require_equal(words.column(lines.bounds[:-1], 3), found, "it declares {:.0f} particles, and {} follow")
         positions = np.arange(len(particles)) - (np.cumsum(found) - found)[owners] + 1
         lines.refuse(particles[words.column(particles, 1) != positions], "its particles are not numbered 1, 2, 3, ...")
-        vertices = np.flatnonzero(words.has(0, b"V"))
-        columns, which = words.spans(vertices, 3, words.sizes[vertices] - 3 - 5 * (words.texts[vertices] - 1))
-        absent = (words.values[columns] < 1) | (words.values[columns] > found[lines.owners[vertices]][which])
-        lines.refuse(vertices[which[absent]], "a vertex has a parent that is not in the event")
+        listers, listed = _vertex_parents(words)
+        absent = (listed < 1) | (listed > found[lines.owners[listers]])
+        lines.refuse(listers[absent], "a vertex has a parent that is not in the event")
         # A particle comes from a particle, or, with a negative number, from a vertex that has a line.
-        parents = words.column(particles, 2)
+        vertices, parents = np.flatnonzero(words.has(0, b"V")), self._origins(words, particles)
         known = np.sort(np.append(lines.owners[vertices] * 2.0**32 - words.column(vertices, 1), np.inf))
         wanted = owners * 2.0**32 - parents
         absent = np.where(parents < 0, known[np.searchsorted(known, wanted)] != wanted, parents > found[owners])
@@ -235,11 +241,9 @@ class Hepmc3Parser(HepmcParser):
         return words.column(particles, 2)
 
     def _parents(self, lines: Lines, particles: Integers) -> Integers:
-        words = lines.words
-        vertices, origins = np.flatnonzero(words.has(0, b"V")), self._origins(words, particles)
-        columns, which = words.spans(vertices, 3, words.sizes[vertices] - 3 - 5 * (words.texts[vertices] - 1))
-        keys = (lines.owners[vertices] * 2.0**32 - words.column(vertices, 1))[which]
-        rows = _looked_up(keys, words.values[columns].astype(np.int64) - 1, lines.owners[particles] * 2.0**32 - origins)
+        origins, (listers, listed) = self._origins(lines.words, particles), _vertex_parents(lines.words)
+        keys = lines.owners[listers] * 2.0**32 - lines.words.column(listers, 1)
+        rows = _looked_up(keys, listed.astype(np.int64) - 1, lines.owners[particles] * 2.0**32 - origins)
         return np.where(origins < 0, rows, origins.astype(np.int64) - 1)
 
     def _cross_sections(self, words: Words) -> Array | None:
