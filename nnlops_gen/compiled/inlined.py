@@ -16,7 +16,7 @@ from numba.core import cgutils
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-from nnlops_gen.compiled.loops import mark_unrolled
+from nnlops_gen.compiled.loops import mark_loops
 
 _CHOICE, _VECTOR_ARITHMETIC = re.compile(r"= select i1 .*"), re.compile(r"= f(add|sub|mul) (?=<)")
 
@@ -45,7 +45,7 @@ class _Library(JITCodeLibrary):
 
 class _LockstepLibrary(_Library):
     def _optimize_final_module(self) -> None:
-        builder = self._pass_builder(2)
+        builder = self._pass_builder(1)
         builder.getModulePassManager().run(self._final_module, builder)
         # LLVM turns a choice between two numbers back into a jump if it expects to predict it. Ours are random.
         text = _CHOICE.sub(r"\g<0>, !unpredictable !{}", str(self._final_module))
@@ -55,9 +55,14 @@ class _LockstepLibrary(_Library):
 
 
 class _LibraryToLink(_Library):
+    loop_hint = "unroll.runtime.disable"  # ours are short, so that would only add code
+
     def add_ir_module(self, ir_module: Any) -> None:
         self._environments = [value for name, value in ir_module.globals.items() if name.startswith("_ZN08NumbaEnv")]
         _use_root_instruction(ir_module)
+        for function in ir_module.functions:
+            if function.blocks:
+                mark_loops(function, self.loop_hint)
         super().add_ir_module(ir_module)
 
     def _optimize_final_module(self) -> None:
@@ -80,11 +85,7 @@ class _LibraryToLink(_Library):
 
 
 class _UnrolledLibrary(_LibraryToLink):
-    def add_ir_module(self, ir_module: Any) -> None:
-        for function in ir_module.functions:
-            if function.blocks:
-                mark_unrolled(function)
-        super().add_ir_module(ir_module)
+    loop_hint = "unroll.full"
 
 
 @contextmanager

@@ -4,22 +4,24 @@ A processor's vector instructions do up to eight operations for the price of one
 them: its trials come one after another. So an algorithm is cut into steps, each of which changes one event's record
 and returns the number of that event's next step. Events queue at the steps, and the longest queue is served.
 
-A step is either one `function(record, context)`, or `InVectors`. Each lane of a vector rounds as a lone event would,
-so no result depends on the order or the company in which events go through.
+A step is either one `function(record, context)`, or `InVectors`. The context is a named tuple of what all events
+share. Each lane of a vector rounds as a lone event would, so no result depends on the order or the company in which
+events go through.
 """
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.core import types
+from numba.core import cgutils, types
 from numba.extending import lower_builtin, type_callable
 
 from nnlops_gen.arrays import Codes
+from nnlops_gen.compiled.by_address import ByAddress
 from nnlops_gen.compiled.inlined import LOCKSTEP
 from nnlops_gen.compiled.jit import jitable, kernel
-from nnlops_gen.compiled.queue_loops import QueueLoops
-from nnlops_gen.compiled.records import Record
+from nnlops_gen.compiled.queue_loops import QueueLoops, own_function
+from nnlops_gen.compiled.records import Record, as_index
 
 DONE = 0  # the step after an event's last
 IN_FLIGHT = 256  # events that queue at one time: enough to fill the lanes, and few enough to stay in the cache
@@ -51,8 +53,8 @@ def take(step: Step, record: Record, context: Any) -> int:
 
 @jitable
 def _join(queues: Codes, lengths: Codes, step: int, member: int) -> None:
-    place = lengths[step]
-    queues[step, place], lengths[step] = member, place + 1
+    place = as_index(lengths[as_index(step)])
+    queues[as_index(step), place], lengths[as_index(step)] = member, place + 1
 
 
 @jitable
@@ -73,9 +75,12 @@ def _server(steps: tuple[tuple[int, Step], ...]) -> Callable[..., None]:
             _join(queues, lengths, take(dict(steps)[number], records[member], context), member)
 
     def emit(target: Any, builder: Any, signature: Any, values: list[Any]) -> None:
-        loops = QueueLoops(target, builder, list(zip(signature.args, values, strict=True))[1:], _join)
+        arguments = list(zip(signature.args, values, strict=True))[1:-1]
+        arguments.append((ByAddress(signature.args[-1]), cgutils.alloca_once_value(builder, values[-1])))
         for number, step in steps:
-            with builder.if_then(builder.icmp_signed("==", values[0], values[0].type(number))):
+            chosen = builder.icmp_signed("==", values[0], values[0].type(number))
+            with builder.if_then(chosen), own_function(target, builder, f"step_{number}", arguments) as inside:
+                loops = QueueLoops(target, *inside, _join)
                 if isinstance(step, InVectors):
                     loops.in_vectors(*step)
                 else:

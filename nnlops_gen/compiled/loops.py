@@ -31,15 +31,15 @@ def _successors(block: ir.Block) -> list[ir.Block]:
     return [target for target in targets if isinstance(target, ir.Block)]
 
 
-def mark_unrolled(function: ir.Function) -> None:
-    """Have every loop of a function written out in full, once its length is known."""
+def mark_loops(function: ir.Function, hint: str) -> None:
+    """Put a hint on every loop of a function."""
     seen: set[ir.Block] = set()
 
     def walk(path: list[ir.Block]) -> None:
         seen.add(path[-1])
         for block in _successors(path[-1]):
             if block in path:
-                _hint(path[-1], {"unroll.full": []})
+                _hint(path[-1], {hint: []})
             elif block not in seen:
                 walk([*path, block])
 

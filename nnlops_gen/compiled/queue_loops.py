@@ -20,10 +20,33 @@ def _paths(kind: ir.Type) -> list[list[int]]:
     return [[n, *path] for n, element in enumerate(kind.elements) for path in _paths(element)]
 
 
+@contextmanager
+def own_function(
+    target: Any, builder: ir.IRBuilder, name: str, arguments: list[Typed]
+) -> Iterator[tuple[ir.IRBuilder, list[Typed]]]:
+    """Call a new function, and yield its builder and its arguments. One for all steps takes far longer to compile."""
+    calls, (kinds, values) = target.call_conv, zip(*arguments, strict=True)
+    function = ir.Function(builder.module, calls.get_function_type(types.none, kinds), name)
+    function.linkage = "internal"
+    function.attributes.add("noinline")
+    shared = function.args[-1]  # the context's address: what is read from it may be read ahead of any loop
+    shared.add_attribute("noalias")
+    shared.attributes.align, shared.attributes.dereferenceable = 8, target.get_abi_sizeof(shared.type.pointee)
+    inner = ir.IRBuilder(function.append_basic_block())
+    received, body = calls.decode_arguments(inner, kinds, function), function.append_basic_block()
+    inner.branch(body)
+    inner.position_at_end(body)
+    yield inner, list(zip(kinds, received, strict=True))
+    calls.return_native_none(inner)
+    status, _ = calls.call_function(builder, function, types.none, kinds, values)
+    with cgutils.if_unlikely(builder, status.is_error):
+        calls.return_status_propagate(builder, status)
+
+
 class _Columns:
     """One array on the stack for each number in a nest of tuples. LLVM drops those that are never read."""
 
-    def __init__(self, target: Any, builder: ir.IRBuilder, typed: Typed, lane: ir.Value) -> None:
+    def __init__(self, builder: ir.IRBuilder, typed: Typed, lane: ir.Value) -> None:
         """Make the columns, and store a value in them."""
         self._builder, self._types, self._columns = builder, (typed[0], typed[1].type), []
         for path in _paths(typed[1].type):
@@ -33,9 +56,15 @@ class _Columns:
             with builder.goto_entry_block():
                 column = builder.alloca(number.type, _CHUNK)
                 column.align = 8 * MOST_LANES
-                cgutils.memset(builder, column, cgutils.intp_t(_CHUNK * target.get_abi_sizeof(number.type)), 0)
             builder.store(number, builder.gep(column, [lane]))
             self._columns.append((path, column, is_bit))
+
+    def clear_vector(self, lane: ir.Value) -> None:
+        for _, column, _ in self._columns:
+            vector = ir.VectorType(column.type.pointee, MOST_LANES)
+            self._builder.store(
+                vector(None), self._builder.bitcast(self._builder.gep(column, [lane]), vector.as_pointer())
+            )
 
     def load(self, lane: ir.Value) -> Typed:
         builder, value = self._builder, self._types[1](ir.Undefined)
@@ -96,13 +125,16 @@ class QueueLoops:
         with cgutils.for_range_slice(builder, cgutils.intp_t(0), length, chunk) as (first, _):
             left = builder.sub(length, first)
             count = builder.select(builder.icmp_signed("<", left, chunk), left, chunk)
+            # Whole vectors only, so that all events meet the same instructions. Spare lanes hold zeros.
+            lanes, before = builder.and_(builder.add(count, spare), builder.not_(spare)), builder.block
             with self._each(count) as lane:
                 _, record = self._member(builder.add(first, lane))
-                inputs = _Columns(self._target, builder, self._call(fetch, record, self._context), lane)
-            # Whole vectors only, so that all events meet the same instructions. Spare lanes hold old numbers.
-            with self._each(builder.and_(builder.add(count, spare), builder.not_(spare))) as lane:
+                inputs = _Columns(builder, self._call(fetch, record, self._context), lane)
+            with builder.goto_block(before):
+                inputs.clear_vector(builder.sub(lanes, cgutils.intp_t(MOST_LANES)))
+            with self._each(lanes) as lane:
                 outputs = _Columns(
-                    self._target, builder, self._call(formula, inputs.load(lane), self._context, *typed_constants), lane
+                    builder, self._call(formula, inputs.load(lane), self._context, *typed_constants), lane
                 )
                 latch = builder.block
             mark_vectorised(latch, self._target.codegen().magic_tuple()[2])

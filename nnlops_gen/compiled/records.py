@@ -5,8 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from nnlops_gen.compiled.jit import stand_in
+
 Record = Any
 Field = tuple[Any, ...]  # a name, a type, and perhaps a shape
+# The type of a field that indexes arrays. With a signed one, each use would first test whether it counts from the end.
+INDEX = np.uint32
 _CACHE_LINE = 64
 
 
@@ -22,3 +26,13 @@ def new_records(kind: np.dtype, *shape: int) -> np.ndarray:
     """Return zeroed records that start on a line of the processor's cache."""
     room = np.zeros(math.prod(shape) * kind.itemsize + _CACHE_LINE, np.uint8)
     return np.ndarray(shape, (np.record, kind), room, -room.ctypes.data % _CACHE_LINE)
+
+
+def as_index(number: float) -> int:
+    """Return the whole part of a number that is not negative, and spare kernels the test that `INDEX` does."""
+    return int(number)
+
+
+@stand_in(as_index)
+def _as_index(number: float) -> np.int64:
+    return np.int64(INDEX(number))

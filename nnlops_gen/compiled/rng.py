@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from nnlops_gen.compiled.elementary import on_circle
 from nnlops_gen.compiled.jit import jitable, kernel, stand_in
+from nnlops_gen.compiled.records import as_index
 
 State = NDArray[np.uint64]
 Words = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
@@ -131,7 +132,7 @@ def exponential(state: State) -> float:
     passed = 0.0
     while True:
         position = _LAYERS * uniform(state)
-        layer = int(position)
+        layer = as_index(position)
         x = (position - layer) * _WIDTHS[layer]
         if x < _WIDTHS[layer + 1]:
             return passed + x

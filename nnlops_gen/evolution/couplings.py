@@ -7,6 +7,7 @@ import numpy as np
 
 from nnlops_gen.arrays import Array
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.records import as_index
 from nnlops_gen.formulae.scales import ScaleChoice
 from nnlops_gen.formulae.series import add_positively
 
@@ -63,7 +64,7 @@ def at_unit_mass(couplings: Couplings, log_s: float) -> Couplings:
 @jitable
 def look_up(couplings: Couplings, log_t: float, weight: int, column: int) -> float:
     position = (log_t - couplings.log_cutoff) * POINTS_PER_UNIT
-    point = int(max(position, 0.0))
+    point = as_index(max(position, 0.0))
     below, above = couplings.values[point, weight, column], couplings.values[point + 1, weight, column]
     return below + (position - point) * (above - below)
 

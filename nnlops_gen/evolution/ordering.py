@@ -6,6 +6,7 @@ import numpy as np
 
 from nnlops_gen.arrays import Integers
 from nnlops_gen.compiled.jit import jitable, kernel
+from nnlops_gen.compiled.records import as_index
 from nnlops_gen.formulae.rows import load, store
 from nnlops_gen.particles import ANTICOLOUR, COLOUR
 from nnlops_gen.systems import Particles, empty_particles
@@ -38,7 +39,8 @@ def claim_rows(unordered: Unordered, system: int, count: int) -> int:
 def _copy_in_order(rows: Particles, groups: Integers, out: Particles) -> None:
     to = 0
     for system in range(len(groups)):
-        for row in range(rows.offsets[groups[system]], rows.offsets[groups[system] + 1]):
+        to = as_index(to)
+        for row in range(as_index(rows.offsets[groups[system]]), rows.offsets[groups[system] + 1]):
             p, mass, pdg = load(rows.momenta, row), rows.masses[row], rows.pdg[row]
             colour, anticolour = rows.colours[row, COLOUR], rows.colours[row, ANTICOLOUR]
             store(out.momenta, to, p)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.records import as_index
 from nnlops_gen.formulae.maps import I_TAKES, K_TAKES, SPLITTING, Branching, branch, cluster
 from nnlops_gen.formulae.sectors import matched_pair_resolution, pt2
 from nnlops_gen.formulae.states import (
@@ -61,7 +62,7 @@ _CHANNELS = np.array([[_channel(state, index) for index in range(MAX_CHANNELS)] 
 @jitable
 def channel_of(state: int, index: int) -> Channel:
     """Return one of a state's channels. The emissions come first."""
-    row = _CHANNELS[state, index]
+    row = _CHANNELS[as_index(state), as_index(index)]
     return Channel(row[0], row[1], row[2] == SPLITTING, row[2])
 
 

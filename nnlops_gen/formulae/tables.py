@@ -2,12 +2,13 @@
 
 from nnlops_gen.arrays import Array
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.records import as_index
 
 
 @jitable
 def read(table: Array, position: float) -> float:
     """Interpolate a table at a position before its last entry."""
-    whole = int(position)
+    whole = as_index(position)
     return table[whole] + (position - whole) * (table[whole + 1] - table[whole])
 
 

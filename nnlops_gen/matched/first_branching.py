@@ -11,6 +11,7 @@ import numpy as np
 from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.lockstep import InVectors
+from nnlops_gen.compiled.records import as_index
 from nnlops_gen.compiled.scanning import BLOCK, count_in_block
 from nnlops_gen.evolution.couplings import ACTIVE_FLAVOURS, NOMINAL, TWO_TO_FOUR, TWO_TO_THREE, coupling, look_up
 from nnlops_gen.formulae.histories import Channel, channel_of
@@ -85,14 +86,14 @@ def _next_scale(decay: Decay, matching: Matching) -> tuple[int, float]:
     """Return the step and the ln t of the next trial. Past the last step, ln t is below any cutoff."""
     search, bounds = decay.search, matching.model.first
     rates, integrals, depth = bounds.rates[decay.cell], bounds.integrals[decay.cell], LOG_T_MAX - search.vertex.log_t
-    step = min(int(depth / FIRST_STEP), len(rates) - 1)
+    step = as_index(min(depth / FIRST_STEP, len(rates) - 1))
     integral = (
         integrals[step] + rates[step, -1] * (depth - step * FIRST_STEP) + rng.exponential(search.random) / search.rate
     )
     passed = BLOCK
     while passed == BLOCK:
         passed = count_in_block(integrals, step + 1, integral)
-        step = step + passed
+        step = as_index(step + passed)
     if step == len(rates):
         return step, -np.inf
     return step, LOG_T_MAX - step * FIRST_STEP - (integral - integrals[step]) / rates[step, -1]
@@ -106,7 +107,7 @@ def draw_first(decay: Decay, matching: Matching) -> int:
     if not search.vertex.log_t > search.end:
         return REWEIGHT if search.probing else PAUSE
     rates = bounds.rates[decay.cell, step]
-    index = bisect(rates, len(rates) - 1, rng.uniform(search.random) * rates[-1])
+    index = as_index(bisect(rates, len(rates) - 1, rng.uniform(search.random) * rates[-1]))
     first.state, channel = bounds.competitors[index, STATE], bounds.competitors[index, CHANNEL]
     first.flavour, search.bound = decay.quark, rates[index + 1] - rates[index]
     if first.state == GQQ:

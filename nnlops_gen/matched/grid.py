@@ -5,6 +5,7 @@ import math
 from nnlops_gen.arrays import Array
 from nnlops_gen.compiled.elementary import log
 from nnlops_gen.compiled.jit import jitable, unrolled
+from nnlops_gen.compiled.records import as_index
 from nnlops_gen.formulae.qcd import ByColour
 from nnlops_gen.formulae.states import GGG
 
@@ -85,7 +86,7 @@ def interpolate_at(nodes: Array, around: tuple[Stencil, Stencil]) -> ByColour:
     n = inverse_n = nf = 0.0
     for i in range(4):
         for j in range(4):
-            weight, node = row_weights[i] * column_weights[j], nodes[row + i, column + j]
+            weight, node = row_weights[i] * column_weights[j], nodes[as_index(row) + i, as_index(column) + j]
             n, inverse_n, nf = n + weight * node[0], inverse_n + weight * node[1], nf + weight * node[2]
     return ByColour(n, inverse_n, nf)
 

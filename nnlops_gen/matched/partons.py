@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from nnlops_gen.arrays import Array
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.records import as_index
 from nnlops_gen.compiled.rng import State
 from nnlops_gen.evolution.ordering import Unordered, claim_rows
 from nnlops_gen.evolution.photons import NEVER, Photon
@@ -102,7 +103,7 @@ class Placement(NamedTuple):
 def write_particles(particles: Unordered, system: int, p: Array, codes: FourCodes, placement: Placement) -> None:
     colour, anticolour = (ANTICOLOUR, COLOUR) if placement.conjugate else (COLOUR, ANTICOLOUR)
     count, mass = 2 + (codes[2] != 0) + (codes[3] != 0), placement.mass
-    out, first_row = particles.rows, claim_rows(particles, system, count)
+    out, first_row = particles.rows, as_index(claim_rows(particles, system, count))
     for index in range(count):
         row, q, pdg = first_row + index, axis_to_z(load(p, index), placement.rotation), codes[index]
         out.momenta[row, PX], out.momenta[row, PY] = mass * q.px, mass * q.py

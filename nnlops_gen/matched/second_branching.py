@@ -10,6 +10,7 @@ from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.elementary import on_circle
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.lockstep import InVectors
+from nnlops_gen.compiled.records import as_index
 from nnlops_gen.compiled.scanning import clear_block, count_in_block
 from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, THREE_TO_FOUR, coupling, look_up
 from nnlops_gen.formulae.histories import Channel, channel_count, channel_of, spectator
@@ -65,7 +66,7 @@ def start_second(decay: Decay) -> int:
 @jitable
 def _extent(decay: Decay, channel: Channel, log_t: float) -> float:
     """Return what a channel's bound is multiplied by: the flavours of a splitting, or an emission's rapidity range."""
-    rapidities = max(decay.first.log_masses[spectator(channel)] - log_t, 0.0)
+    rapidities = max(decay.first.log_masses[as_index(spectator(channel))] - log_t, 0.0)
     return FLAVOURS * decay.window.largest_pairs if channel.splitting else rapidities
 
 
@@ -74,7 +75,7 @@ def _next_window(decay: Decay, matching: Matching) -> None:
     """Set the overestimates from the bottom of the present window down."""
     window, state, couplings, log_t3 = (
         decay.window,
-        decay.first.state,
+        as_index(decay.first.state),
         couplings_of(decay, matching),
         decay.first.vertex.log_t,
     )
@@ -95,7 +96,7 @@ def _next_window(decay: Decay, matching: Matching) -> None:
 @jitable
 def draw_second(decay: Decay, matching: Matching) -> int:
     """Draw the scale, the channel and the azimuth of the next trial, and veto it on the bound of that azimuth."""
-    search, window, model, state = decay.search, decay.window, matching.model, decay.first.state
+    search, window, model, state = decay.search, decay.window, matching.model, as_index(decay.first.state)
     log_t, exponent = search.vertex.log_t, rng.exponential(search.random) / search.rate
     while exponent >= window.largest_a * window.total * (log_t - window.bottom):
         exponent, log_t = exponent - window.largest_a * window.total * (log_t - window.bottom), window.bottom
@@ -115,7 +116,7 @@ def draw_second(decay: Decay, matching: Matching) -> int:
         rng.uniform(search.random) * peak / coupling(couplings_of(decay, matching), vertex_of(search.vertex), NOMINAL)
     )
     rapidities = 1.0 if channel.splitting else _extent(decay, channel, log_t)
-    search.bound = model.ordered[state, index, window.step, int(2 * AZIMUTHS * abs(turns))] * rapidities
+    search.bound = model.ordered[state, index, window.step, as_index(2 * AZIMUTHS * abs(turns))] * rapidities
     search.turns, search.over_eikonal = turns, model.over_eikonal[state, index, window.step]
     return TRY_ORDERED + state if search.level < search.bound else SECOND
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.lockstep import DONE
-from nnlops_gen.compiled.records import Record, fields, record_type
+from nnlops_gen.compiled.records import INDEX, Record, fields, record_type
 from nnlops_gen.compiled.scanning import BLOCK
 from nnlops_gen.evolution.couplings import Couplings, Vertex, at_unit_mass
 from nnlops_gen.evolution.photons import Photon
@@ -42,7 +42,7 @@ _SEARCH = record_type(
 )
 # A range of ln t4 with constant overestimates.
 _WINDOW = record_type(
-    ("step", int),  # in the tables
+    ("step", INDEX),  # in the tables
     *fields(float, "bottom", "largest_a"),
     ("largest_pairs", float),  # the tuned factor on a splitting
     ("total", float),  # of the channels' bounds
@@ -66,7 +66,7 @@ _LAST = record_type(
 
 DECAY = record_type(
     ("step", int),
-    *fields(int, "system", "cell"),  # the cell is that of `FirstBounds`
+    *fields(INDEX, "system", "cell"),  # the cell is that of `FirstBounds`
     *fields(int, "quark", "antiquark", "partons"),
     *fields(float, "log_s", "charm2", "bottom2", "quark2", "antiquark2", "vector_share"),
     ("search", _SEARCH),

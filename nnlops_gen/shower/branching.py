@@ -24,7 +24,7 @@ from nnlops_gen.formulae.tables import read
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.particles import GLUON
 from nnlops_gen.shower.colour import passes_colour_veto
-from nnlops_gen.shower.partons import NOBODY, Body, antenna_of, apply, body_of, momentum, move, undo
+from nnlops_gen.shower.partons import NOBODY, Body, antenna_of, apply, body_of, momentum, move, partner_of, undo
 from nnlops_gen.shower.sector_veto import in_sector, resolution_between
 from nnlops_gen.shower.state import BRANCH, DRAW, SLOW_RECOIL, VETO, Event, Setup, Shower, through_probes
 
@@ -55,10 +55,10 @@ class _Outcome(NamedTuple):
 def _trial_of(event: Event, shower: Shower) -> _Trial:
     search, partons = event.search, shower.partons[event.slot]
     emitter = partons[search.emitter]
-    recoiler, neighbour = emitter.partner[search.side], emitter.partner[1 - search.side]
+    recoiler, neighbour = emitter.partner[search.side], emitter.partner[search.side ^ 1]
     return _Trial(
-        antenna_of(emitter, partons[recoiler]),
-        shower.halves[event.slot, search.emitter, search.side].antenna,
+        antenna_of(emitter, partner_of(partons, emitter, search.side)),
+        emitter.antenna[search.side],
         momentum(event.total),
         search.flavour,
         search.u,
@@ -66,7 +66,7 @@ def _trial_of(event: Event, shower: Shower) -> _Trial:
         search.turns,
         search.level,
         read(shower.setup.clock.pairs, search.time),
-        body_of(partons[max(neighbour, 0)]),
+        body_of(partner_of(partons, emitter, search.side ^ 1)),
         (neighbour != NOBODY) & (neighbour != recoiler),
     )
 
@@ -149,7 +149,7 @@ def recoil_slowly(event: Event, shower: Shower) -> int:
 def veto(event: Event, shower: Shower) -> int:
     """Veto on the sector and on the colour factor."""
     search, partons = event.search, shower.partons[event.slot]
-    parents = antenna_of(partons[search.emitter], partons[partons[search.emitter].partner[search.side]])
+    parents = antenna_of(partons[search.emitter], partner_of(partons, partons[search.emitter], search.side))
     apply(partons, event.count, search)
     accepted = in_sector(partons, event, shower.starts.born_pdg[event.system])
     undo(partons, event.count, search, parents.p_I, parents.p_K)

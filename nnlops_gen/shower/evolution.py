@@ -56,14 +56,9 @@ def _draw_photon_trial(event: Event, parton: Parton, log_t: float) -> None:
 
 
 @jitable
-def _mark_stale(event: Event, five: tuple[int, ...]) -> None:
-    """Note these partons, but for any NOBODY among them."""
-    stale, stales = event.stale, 0
-    stale[0], stale[1], stale[2], stale[3], stale[4] = five
-    for n in range(MOST_STALE):
-        stale[stales] = stale[n]
-        stales += stale[n] != NOBODY
-    event.stales = stales
+def _mark_stale(event: Event, n: int) -> None:
+    event.stale[event.stales] = max(n, 0)
+    event.stales += n != NOBODY
 
 
 @jitable
@@ -102,12 +97,12 @@ def take_census(event: Event, shower: Shower) -> int:
         shower.results.tally[OUT_OF_PARTONS] = True
         return DONE
     rate, least_resolution, quarks, log_end, radiator = 0.0, math.inf, 0, setup.couplings.log_cutoff, NOBODY
-    halves, rates_before = shower.halves[event.slot], shower.rates_before[event.slot]
+    rates_before = shower.rates_before[event.slot]
     clear_block(rates_before, (event.count - 1) // BLOCK * BLOCK)
     for n in range(event.count):
         parton = partons[n]
         rates_before[n] = rate
-        rate += halves[n, COLOUR].rate + halves[n, ANTICOLOUR].rate
+        rate += parton.rate[COLOUR] + parton.rate[ANTICOLOUR]
         least_resolution = min(least_resolution, parton.resolution)
         quarks += parton.pdg < 0
         if parton.photon_trial > log_end:
@@ -142,7 +137,9 @@ def branch(event: Event, shower: Shower) -> int:
     move(event.total, momentum(search.total))
     event.count, event.scale2 = j + 1, read(shower.setup.clock.pt2, search.time)
     k = partons[j].partner[side]
-    _mark_stale(event, (partons[i].partner[1 - side], i, j, k, partons[k].partner[side]))
+    event.stale[0], event.stale[1], event.stale[2], event.stales = i, j, k, 3
+    _mark_stale(event, partons[i].partner[1 - side])
+    _mark_stale(event, partons[k].partner[side])
     return REFRESH
 
 
@@ -155,7 +152,9 @@ def _emit_photon(event: Event, partons: Partons, photon: Photon) -> None:
     move(antiquark, p_k)
     create(partons[j], PHOTON, p_j)
     event.count, event.scale2 = j + 1, exp(photon.log_t)
-    _mark_stale(event, (event.radiator, quark.partner[COLOUR], quark.mate, antiquark.partner[ANTICOLOUR], j))
+    event.stale[0], event.stale[1], event.stale[2], event.stales = event.radiator, quark.mate, j, 3
+    _mark_stale(event, quark.partner[COLOUR])
+    _mark_stale(event, antiquark.partner[ANTICOLOUR])
 
 
 @jitable
@@ -177,7 +176,7 @@ def pause(event: Event, shower: Shower) -> int:
 
 @jitable
 def end(event: Event, shower: Shower) -> int:
-    partons, (particles, _, tally) = shower.partons[event.slot], shower.results
+    partons, particles, tally = shower.partons[event.slot], shower.results.particles, shower.results.tally
     if not has_room(particles, event.count):
         tally[OUT_OF_ROWS] = True
         return DONE

@@ -21,9 +21,19 @@ from nnlops_gen.formulae.masses import heaviest_open
 from nnlops_gen.formulae.massive_maps import Antenna, lightlike
 from nnlops_gen.formulae.qcd import CA
 from nnlops_gen.particles import ANTICOLOUR, COLOUR, GLUON
-from nnlops_gen.shower.partons import NOBODY, Body, Partons, body_of
+from nnlops_gen.shower.partons import (
+    GLUON_EMITS,
+    GLUON_RECOILS,
+    MASSIVE,
+    NOBODY,
+    Body,
+    Parton,
+    Partons,
+    body_of,
+    partner_of,
+)
 from nnlops_gen.shower.sector_veto import resolution_between
-from nnlops_gen.shower.state import CENSUS, GLUON_EMITS, GLUON_RECOILS, MASSIVE, REFRESH, Event, Setup, Shower
+from nnlops_gen.shower.state import CENSUS, REFRESH, Event, Setup, Shower
 
 EMISSION_RATE = LARGEST_MEAN_JACOBIAN * CA
 
@@ -40,7 +50,7 @@ class _Stale(NamedTuple):
 
 
 class _Half(NamedTuple):
-    """As `state.HALF`."""
+    """As in a parton."""
 
     rate: float
     antenna: float
@@ -70,9 +80,9 @@ def splitting_rate(setup: Setup, gluon: bool, s: float) -> float:
 
 
 @jitable
-def _partner(partons: Partons, n: int) -> _Partner:
-    partner = partons[max(n, 0)]
-    return _Partner(body_of(partner), partner.pdg * (n != NOBODY))
+def _partner(partons: Partons, parton: Parton, side: int) -> _Partner:
+    partner = partner_of(partons, parton, side)
+    return _Partner(body_of(partner), partner.pdg * (parton.partner[side] != NOBODY))
 
 
 @jitable
@@ -80,7 +90,7 @@ def _fetch(event: Event, shower: Shower) -> _Stale:
     partons = shower.partons[event.slot]
     event.stales -= 1
     parton = partons[event.stale[event.stales]]
-    partners = _partner(partons, parton.partner[COLOUR]), _partner(partons, parton.partner[ANTICOLOUR])
+    partners = _partner(partons, parton, COLOUR), _partner(partons, parton, ANTICOLOUR)
     return _Stale(event.scale2, body_of(parton), partners)
 
 
@@ -111,11 +121,10 @@ def _overestimates(stale: _Stale, shower: Shower) -> tuple[float, _Half, _Half]:
 
 @jitable
 def _commit(event: Event, fresh: tuple[float, _Half, _Half], shower: Shower) -> int:
-    n = event.stale[event.stales]
-    one, other = shower.halves[event.slot, n, COLOUR], shower.halves[event.slot, n, ANTICOLOUR]
-    shower.partons[event.slot, n].resolution = fresh[0]
-    one.rate, one.antenna, one.reach, one.parents = fresh[1]
-    other.rate, other.antenna, other.reach, other.parents = fresh[2]
+    parton = shower.partons[event.slot, event.stale[event.stales]]
+    parton.resolution = fresh[0]
+    parton.rate[COLOUR], parton.antenna[COLOUR], parton.reach[COLOUR], parton.parents[COLOUR] = fresh[1]
+    parton.rate[ANTICOLOUR], parton.antenna[ANTICOLOUR], parton.reach[ANTICOLOUR], parton.parents[ANTICOLOUR] = fresh[2]
     return REFRESH if event.stales else CENSUS
 
 

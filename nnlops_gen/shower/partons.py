@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.records import Record, fields, new_records, record_type
+from nnlops_gen.compiled.records import Record, as_index, fields, new_records, record_type
 from nnlops_gen.formulae.massive_maps import Antenna
 from nnlops_gen.formulae.vectors import Momentum, massive_invariant, quick_invariant
 from nnlops_gen.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON, PHOTON, PX, PY, PZ
@@ -27,7 +27,13 @@ _PARTON = record_type(
     ("mate", np.int32),  # of a quark: the antiquark that was made with it, if the two are neutral; else NOBODY
     ("photon_trial", float),  # ln p_T^2 of the next one; -inf but for a quark that has a mate
     ("resolution", float),  # of a gluon between its partners; infinite for a quark
+    # The overestimate on each side, of half an antenna.
+    ("rate", float, 2),  # of trials
+    ("antenna", float, 2),  # s_IK
+    ("reach", float, 2),  # the upper end of the trial variable
+    ("parents", np.int32, 2),  # the sum of those of the following that hold
 )
+GLUON_EMITS, GLUON_RECOILS, MASSIVE = 1, 2, 4
 # A branching I K -> i j k: a record with the `emitter` I, the `side` of its partner K, the `flavour` of j, and `p_i`,
 # `p_j` and `p_k`. j ends up next to k in colour.
 Change = Record
@@ -43,6 +49,12 @@ class Body(NamedTuple):
 def new_partons(*shape: int) -> Partons:
     """Return room for partons. The last axis is that of one system."""
     return new_records(_PARTON, *shape)
+
+
+@jitable
+def partner_of(partons: Partons, parton: Parton, side: int) -> Parton:
+    """Return a partner, or any parton if there is none."""
+    return partons[max(parton.partner[side], 0)]
 
 
 @jitable
@@ -88,14 +100,14 @@ def create(parton: Parton, pdg: int, p: Momentum) -> None:
 @jitable
 def _link(partons: Partons, first: int, side: int, second: int) -> None:
     partons[first].partner[side] = second
-    partons[second].partner[1 - side] = first
+    partons[second].partner[side ^ 1] = first
 
 
 @jitable
 def apply(partons: Partons, j: int, change: Change) -> None:
     """Make a branching, with the new parton in the free slot j. A new pair is massless."""
     i, side = change.emitter, change.side
-    k = partons[i].partner[side]
+    k = as_index(partons[i].partner[side])
     move(partons[i], momentum(change.p_i))
     pdg_j = -change.flavour if side == ANTICOLOUR and change.flavour != GLUON else change.flavour
     create(partons[j], pdg_j, momentum(change.p_j))
@@ -111,7 +123,7 @@ def apply(partons: Partons, j: int, change: Change) -> None:
 @jitable
 def undo(partons: Partons, j: int, change: Change, p_I: Momentum, p_K: Momentum) -> None:
     """Take back what `apply` did."""
-    i, k = change.emitter, partons[j].partner[change.side]
+    i, k = change.emitter, as_index(partons[j].partner[change.side])
     move(partons[i], p_I)
     move(partons[k], p_K)
     _link(partons, i, change.side, k)
@@ -130,7 +142,7 @@ def join_mates(partons: Partons, one: int, other: int) -> None:
 @jitable
 def load(partons: Partons, rows: Particles, system: int) -> bool:
     """Fill the partons from a system of the matched shower. Return whether its colour flow is valid."""
-    first = rows.offsets[system]
+    first = as_index(rows.offsets[system])
     count = rows.offsets[system + 1] - first
     for n in range(count):
         p = rows.momenta[first + n]
@@ -159,7 +171,7 @@ def _store_string(partons: Partons, head: int, rows: Particles, row: int, tag: i
     """Write the chain or ring that starts at `head`, and clear its codes. Return the next row and the last tag."""
     first_row, n, anticolour = row, head, 0
     while n != NOBODY and partons[n].pdg != 0:
-        parton = partons[n]
+        parton, row = partons[as_index(n)], as_index(row)
         p = rows.momenta[row]
         p[PX], p[PY], p[PZ], p[ENERGY] = momentum(parton)
         n = parton.partner[COLOUR]

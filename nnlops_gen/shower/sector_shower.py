@@ -85,9 +85,7 @@ class SectorShower:
         results = Results(particles, matched.ratios.copy(), np.zeros(state.BAD_COLOUR + 1, np.int64))
         slots = len(events), self._partons_at_most
         rates = np.empty((len(events), BLOCK * math.ceil(self._partons_at_most / BLOCK)))
-        _shower(
-            events, Shower(self._setup, starts, results, new_partons(*slots), new_records(state.HALF, *slots, 2), rates)
-        )
+        _shower(events, Shower(self._setup, starts, results, new_partons(*slots), rates))
         return results
 
     def _starts(self, systems: Systems, matched: Decays, attempt: int) -> Starts:

@@ -6,9 +6,10 @@ This is eq. (31) of arXiv:2108.07133.
 import math
 
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.records import as_index
 from nnlops_gen.formulae.sectors import plain_pair_resolution, pt2
 from nnlops_gen.particles import ANTICOLOUR, COLOUR, GLUON
-from nnlops_gen.shower.partons import Body, Parton, Partons, invariant_between, invariant_of
+from nnlops_gen.shower.partons import Body, Parton, Partons, invariant_between, invariant_of, partner_of
 from nnlops_gen.shower.state import Event
 
 
@@ -20,10 +21,10 @@ def resolution_between(i: Body, j: Body, k: Body) -> float:
 @jitable
 def gluon_resolution(partons: Partons, n: int) -> float:
     """Return the resolution of a parton between its colour partners: infinite unless it is a gluon."""
-    j = partons[n]
+    j = partons[as_index(n)]
     if j.pdg != GLUON:
         return math.inf
-    i, k = partons[j.partner[ANTICOLOUR]], partons[j.partner[COLOUR]]
+    i, k = partner_of(partons, j, ANTICOLOUR), partner_of(partons, j, COLOUR)
     return pt2(invariant_of(i, j), invariant_of(j, k), invariant_of(i, k))
 
 
@@ -48,8 +49,8 @@ def _any_pair_below(partons: Partons, count: int, born_pdg: int, resolution: flo
             if antiquark.pdg != -quark.pdg or quark.partner[COLOUR] == m:
                 continue
             if (
-                _pair_resolution(antiquark, quark, partons[quark.partner[COLOUR]]) < resolution
-                or _pair_resolution(quark, antiquark, partons[antiquark.partner[ANTICOLOUR]]) < resolution
+                _pair_resolution(antiquark, quark, partner_of(partons, quark, COLOUR)) < resolution
+                or _pair_resolution(quark, antiquark, partner_of(partons, antiquark, ANTICOLOUR)) < resolution
             ):
                 return True
     return False

@@ -7,7 +7,7 @@ import numpy as np
 from nnlops_gen.arrays import Array, Integers
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.lockstep import DONE
-from nnlops_gen.compiled.records import Record, fields, record_type
+from nnlops_gen.compiled.records import INDEX, Record, fields, record_type
 from nnlops_gen.evolution.couplings import Couplings
 from nnlops_gen.evolution.ordering import Unordered
 from nnlops_gen.formulae.masses import HeavyQuarks
@@ -33,16 +33,16 @@ _SEARCH = record_type(
     *fields(float, "time", "end", "mean_wait"),  # on the clock; it is over at time <= end
     *fields(float, "u", "v", "turns"),  # turns are the azimuth over 2 pi
     ("level", float),  # what the trial's remaining factors must exceed, summed over two opposite azimuths
-    ("emitter", int),
-    ("side", int),
+    ("emitter", INDEX),
+    ("side", INDEX),
     ("flavour", int),  # of a new pair, or GLUON
     *fields(_MOMENTUM, "p_i", "p_j", "p_k", "total"),
 )
 
 EVENT = record_type(
     ("step", int),
-    ("slot", int),  # its row of `Shower.partons`
-    ("count", int),  # of the partons, photons included
+    ("slot", INDEX),  # its row of `Shower.partons`
+    ("count", INDEX),  # of the partons, photons included
     ("trial_rate", float),
     ("search", _SEARCH),
     ("total", _MOMENTUM),  # of all partons: it holds the recoil so far
@@ -50,9 +50,9 @@ EVENT = record_type(
     ("least_resolution", float),  # of the gluons
     ("quarks", int),  # not counting antiquarks
     ("radiator", int),  # the quark whose photon trial ends the search, or NOBODY
-    ("stale", int, MOST_STALE),  # the partons whose overestimates are out of date
-    ("stales", int),
-    ("system", int),
+    ("stale", INDEX, MOST_STALE),  # the partons whose overestimates are out of date
+    ("stales", INDEX),
+    ("system", INDEX),
     ("violations", np.int64),  # of the overestimates
     ("log_range", float),  # as in `photons.next_photon_trial`
     # While the variations' probes cover a finished search again, it is set aside.
@@ -62,16 +62,6 @@ EVENT = record_type(
     ("set_aside", _SEARCH),
 )
 Event = Record
-
-
-# The overestimate of one side of a parton: half an antenna.
-HALF = record_type(
-    ("rate", float),  # of trials
-    ("antenna", float),  # s_IK
-    ("reach", float),  # the upper end of the trial variable
-    ("parents", np.int64),  # the sum of those of the following that hold
-)
-GLUON_EMITS, GLUON_RECOILS, MASSIVE = 1, 2, 4
 
 
 class Setup(NamedTuple):
@@ -112,7 +102,6 @@ class Shower(NamedTuple):
     results: Results
     # By slot and parton:
     partons: Partons
-    halves: np.ndarray  # and by side
     rates_before: Array  # the trial rate of all earlier partons; infinite past the last, up to a whole `scanning.BLOCK`
 
 

@@ -7,18 +7,16 @@ from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.elementary import exp, log
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.lockstep import InVectors
-from nnlops_gen.compiled.records import Record
+from nnlops_gen.compiled.records import Record, as_index
 from nnlops_gen.compiled.scanning import BLOCK, count_in_block
 from nnlops_gen.formulae.antennae import emission_weight, splitting_weight
 from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.particles import COLOUR, GLUON
 from nnlops_gen.shower.overestimates import EMISSION_RATE, rate_of_a_flavour, reach, splitting_rate
+from nnlops_gen.shower.partons import GLUON_EMITS, GLUON_RECOILS, MASSIVE
 from nnlops_gen.shower.state import (
     DRAW,
-    GLUON_EMITS,
-    GLUON_RECOILS,
-    MASSIVE,
     MASSIVE_RECOIL,
     PAUSE,
     RECOIL,
@@ -66,16 +64,18 @@ def _fetch(event: Event, shower: Shower) -> _Place:
     search, rates_before = event.search, shower.rates_before[event.slot]
     search.time = time = search.time - search.mean_wait * search.dice.wait
     position = search.dice.share * event.trial_rate
-    below = count_in_block(rates_before, 0, position)
-    for first in range(BLOCK, event.count, BLOCK):
-        below += count_in_block(rates_before, first, position)
-    search.emitter = emitter = below - 1
-    position -= rates_before[emitter]
-    first_rate = shower.halves[event.slot, emitter, COLOUR].rate
-    search.side = side = int(position >= first_rate)
-    half, resolution = shower.halves[event.slot, emitter, side], shower.partons[event.slot, emitter].resolution
+    below = passed = count_in_block(rates_before, 0, position)
+    while passed == BLOCK and below < event.count:
+        passed = count_in_block(rates_before, below, position)
+        below += passed
+    search.emitter = emitter = as_index(below - 1)
+    parton, position = shower.partons[event.slot, emitter], position - rates_before[emitter]
+    search.side = side = int(position >= parton.rate[COLOUR])
+    position -= side * parton.rate[COLOUR]
     scale2, random = read(shower.setup.clock.pt2, max(time, 0.0)), rng.words_of(search.dice.random)
-    return _Place(scale2, position - side * first_rate, half.antenna, half.reach, half.parents, resolution, random)
+    return _Place(
+        scale2, position, parton.antenna[side], parton.reach[side], parton.parents[side], parton.resolution, random
+    )
 
 
 @jitable

@@ -18,30 +18,34 @@ from nnlops_gen.generator import Generator
 HALVE, TRIPLE = DONE + 1, DONE + 2
 
 
+class Goal(NamedTuple):
+    last: int
+
+
 class Move(NamedTuple):
     number: int
     flags: tuple[bool, bool]
 
 
 @jitable
-def fetch(walk, last):
+def fetch(walk, goal):
     return walk.number
 
 
 @jitable
-def divide(number, last, divisor):
+def divide(number, goal, divisor):
     number //= divisor
-    return Move(number, (number == last, number % 2 == 1))
+    return Move(number, (number == goal.last, number % 2 == 1))
 
 
 @jitable
-def commit(walk, move, last):
+def commit(walk, move, goal):
     walk.number, walk.moves = move.number, walk.moves + 1
     return DONE if move.flags[0] else (TRIPLE if move.flags[1] else HALVE)
 
 
 @jitable
-def triple(walk, last):
+def triple(walk, goal):
     walk.number, walk.moves = 3 * walk.number + 1, walk.moves + 1
     return HALVE
 
@@ -58,7 +62,7 @@ def test_every_record_takes_its_own_steps_to_the_end(count):
     walks = new_records(record_type(*fields(int, "step", "number", "moves")), count)
     walks["number"] = numbers = 2 + np.arange(count)
     walks["step"] = np.where(numbers % 2, TRIPLE, HALVE)
-    collatz(walks, 1)
+    collatz(walks, Goal(1))
     assert walks["moves"].tolist() == list(map(moves_to_one, numbers))
 
 
