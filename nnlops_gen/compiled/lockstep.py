@@ -24,7 +24,8 @@ from nnlops_gen.compiled.queue_loops import QueueLoops, own_function
 from nnlops_gen.compiled.records import Record, as_index
 
 DONE = 0  # the step after an event's last
-IN_FLIGHT = 256  # events that queue at one time: enough to fill the lanes, and few enough to stay in the cache
+IN_FLIGHT = 384  # events that queue at one time: enough to fill the lanes, and few enough to stay in the cache
+_MOST_STEPS = 64
 
 
 class InVectors(NamedTuple):
@@ -60,11 +61,10 @@ def _join(queues: Codes, lengths: Codes, step: int, member: int) -> None:
 @jitable
 def _longest(lengths: Codes) -> int:
     """Return the step with the longest queue, or DONE if nobody waits."""
-    longest, most = DONE, 0
+    best = DONE
     for step in range(DONE + 1, len(lengths)):
-        if lengths[step] > most:
-            longest, most = step, lengths[step]
-    return longest
+        best = max(best, lengths[step] * _MOST_STEPS + step)
+    return best % _MOST_STEPS if best >= _MOST_STEPS else DONE
 
 
 def _server(steps: tuple[tuple[int, Step], ...]) -> Callable[..., None]:
@@ -91,8 +91,7 @@ def _server(steps: tuple[tuple[int, Step], ...]) -> Callable[..., None]:
     return serve
 
 
-def machine(steps: Mapping[int, Step]) -> Callable[[np.ndarray, Any], None]:
-    """Return the function that takes each of an array of records from the step in its field `step` until it is DONE."""
+def _kernel_of(steps: Mapping[int, Step]) -> Callable[..., None]:
     serve = _server(tuple(steps.items()))
 
     def take_steps(records: Any, context: Any, queues: Codes, lengths: Codes) -> None:
@@ -109,13 +108,21 @@ def machine(steps: Mapping[int, Step]) -> Callable[[np.ndarray, Any], None]:
             queue, lengths[number] = queues[number, : lengths[number]], 0
             serve(number, records, queue, queues, lengths, context)
 
-    compiled = kernel(take_steps, pipeline_class=LOCKSTEP)
+    return kernel(take_steps, pipeline_class=LOCKSTEP)
 
-    def run(records: np.ndarray, context: Any) -> None:
+
+class Machine:
+    """An algorithm, as its steps by their numbers."""
+
+    def __init__(self, steps: Mapping[int, Step]) -> None:
+        if not DONE < min(steps) <= max(steps) < _MOST_STEPS:
+            raise ValueError(f"steps are numbered from {DONE + 1} to {_MOST_STEPS - 1}")
+        self.kernel, self._queues = _kernel_of(steps), max(steps) + 1
+
+    def run(self, records: np.ndarray, context: Any) -> None:
+        """Take each record from the step in its field `step` until it is DONE."""
         if not records.flags.c_contiguous:
             raise ValueError("the records must be contiguous")
-        lengths = np.zeros(max(steps) + 1, np.int32)
+        lengths = np.zeros(self._queues, np.int32)
         lengths[DONE] = IN_FLIGHT
-        compiled(records, context, np.empty((len(lengths), IN_FLIGHT), np.int32), lengths)
-
-    return run
+        self.kernel(records, context, np.empty((self._queues, IN_FLIGHT), np.int32), lengths)

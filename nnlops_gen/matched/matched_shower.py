@@ -1,12 +1,11 @@
 """The matched shower as a stage of the generator: from systems to two, three or four partons."""
 
 from collections import Counter
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
-from nnlops_gen.compiled.lockstep import IN_FLIGHT, Step, machine
+from nnlops_gen.compiled.lockstep import IN_FLIGHT, Machine, Step
 from nnlops_gen.compiled.records import new_records
 from nnlops_gen.compiled.rng import first_stream
 from nnlops_gen.events import VIOLATIONS
@@ -49,7 +48,7 @@ def _search_steps(name: str) -> dict[int, Step]:
 
 
 @cache
-def _machine(name: str, to_electron: bool) -> Callable[[np.ndarray, Matching], None]:
+def machine_of(name: str, to_electron: bool) -> Machine:
     """Only the steps that a process and its alignment need are compiled."""
     steps = _search_steps(name)
     steps |= {
@@ -62,7 +61,7 @@ def _machine(name: str, to_electron: bool) -> Callable[[np.ndarray, Matching], N
     if to_electron:
         steps |= {state.ORIENT: finishing.ORIENT_STEP, state.TRY_ELECTRON: finishing.TRY_ELECTRON_STEP}
         steps |= {state.ORIENT_FOUR + kind: finishing.orient_four_step(kind) for kind in _KINDS}
-    return machine(steps)
+    return Machine(steps)
 
 
 def build_model(name: str, settings: Settings) -> Model:
@@ -113,7 +112,7 @@ class MatchedShower:
         matching = Matching(self._models[systems.process], given, out, counts)
         decays = new_records(state.DECAY, min(count, IN_FLIGHT))
         decays["step"] = state.BEGIN
-        _machine(systems.process, systems.alignment == ELECTRON)(decays, matching)
+        machine_of(systems.process, systems.alignment == ELECTRON).run(decays, matching)
         return decays, matching
 
     def _inputs(self, systems: Systems, attempt: int, log_start: float) -> Inputs:

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from nnlops_gen.compiled import rng
-from nnlops_gen.compiled.lockstep import IN_FLIGHT, machine
+from nnlops_gen.compiled.lockstep import IN_FLIGHT, Machine
 from nnlops_gen.compiled.records import new_records
 from nnlops_gen.compiled.scanning import BLOCK
 from nnlops_gen.events import VIOLATIONS
@@ -21,7 +21,7 @@ from nnlops_gen.shower.partons import new_partons
 from nnlops_gen.shower.state import Results, Setup, Shower, Starts
 from nnlops_gen.systems import Decays, Systems
 
-_shower = machine(
+PLAIN_SHOWER = Machine(
     {
         state.BEGIN: evolution.begin,
         state.REFRESH: overestimates.REFRESH_ONE,
@@ -85,7 +85,7 @@ class SectorShower:
         results = Results(particles, matched.ratios.copy(), np.zeros(state.BAD_COLOUR + 1, np.int64))
         slots = len(events), self._partons_at_most
         rates = np.empty((len(events), BLOCK * math.ceil(self._partons_at_most / BLOCK)))
-        _shower(events, Shower(self._setup, starts, results, new_partons(*slots), rates))
+        PLAIN_SHOWER.run(events, Shower(self._setup, starts, results, new_partons(*slots), rates))
         return results
 
     def _starts(self, systems: Systems, matched: Decays, attempt: int) -> Starts:

@@ -11,9 +11,11 @@ import pytest
 
 from nnlops_gen.card.text import from_toml
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.lockstep import DONE, IN_FLIGHT, InVectors, machine
+from nnlops_gen.compiled.lockstep import DONE, IN_FLIGHT, InVectors, Machine
 from nnlops_gen.compiled.records import fields, new_records, record_type
 from nnlops_gen.generator import Generator
+from nnlops_gen.matched.matched_shower import machine_of
+from nnlops_gen.shower.sector_shower import PLAIN_SHOWER
 
 HALVE, TRIPLE = DONE + 1, DONE + 2
 
@@ -50,7 +52,7 @@ def triple(walk, goal):
     return HALVE
 
 
-collatz = machine({HALVE: InVectors(fetch, divide, commit, (2,)), TRIPLE: triple})
+collatz = Machine({HALVE: InVectors(fetch, divide, commit, (2,)), TRIPLE: triple})
 
 
 def moves_to_one(number):
@@ -62,7 +64,7 @@ def test_every_record_takes_its_own_steps_to_the_end(count):
     walks = new_records(record_type(*fields(int, "step", "number", "moves")), count)
     walks["number"] = numbers = 2 + np.arange(count)
     walks["step"] = np.where(numbers % 2, TRIPLE, HALVE)
-    collatz(walks, Goal(1))
+    collatz.run(walks, Goal(1))
     assert walks["moves"].tolist() == list(map(moves_to_one, numbers))
 
 
@@ -90,3 +92,12 @@ def test_plain_python_makes_the_events_of_the_vectors(name):
     fast = Generator(from_toml(CARDS[name])).generate(0, 200)
     assert np.array_equal(fast.pdg, slow.pdg) and np.array_equal(fast.colours, slow.colours)
     assert fast.momenta == pytest.approx(slow.momenta, abs=1e-7) and fast.weights == pytest.approx(slow.weights)
+
+
+@pytest.mark.parametrize("name", CARDS)
+def test_every_formula_runs_in_vectors(name):
+    """LLVM replaces the request on each loop that it could vectorise. One that it could not is right, but slow."""
+    Generator(from_toml(CARDS[name])).generate(0, 1)
+    for machine in (machine_of(name, name == "ee_jj"), PLAIN_SHOWER):
+        code = str(next(iter(machine.kernel.overloads.values())).library._get_module_for_linking())
+        assert "llvm.loop.isvectorized" in code and "llvm.loop.vectorize.enable" not in code
