@@ -1,10 +1,10 @@
 """A named tuple of arrays that is passed by its address. Its attributes read as ever.
 
-Numba passes a tuple word by word. For the hundreds of words that all steps share, that alone would take a quarter of
-the time to compile them.
+Numba passes a tuple word by word. For the hundreds of words that all steps share, that alone would take a fifth of the
+time to compile them.
 """
 
-from typing import Any
+from typing import Any, cast
 
 from llvmlite import ir
 from numba.core import cgutils, types
@@ -31,7 +31,9 @@ class ByAddress(types.Type):
 
 
 def _holds_arrays(kind: Any) -> bool:
-    return isinstance(kind, types.Array) or (isinstance(kind, types.BaseTuple) and any(map(_holds_arrays, kind)))
+    return isinstance(kind, types.Array) or (
+        isinstance(kind, types.BaseTuple) and any(map(_holds_arrays, cast(Any, kind)))
+    )
 
 
 @register_model(ByAddress)
@@ -44,7 +46,7 @@ class _Model(models.PrimitiveModel):
 class _Attributes(AttributeTemplate):
     key = ByAddress
 
-    def generic_resolve(self, kind: ByAddress, name: str) -> Any:
+    def generic_resolve(self, kind: ByAddress, name: str) -> Any:  # type: ignore[override]
         return kind.type_of(name) if name in kind.held.fields else None
 
 
@@ -57,7 +59,7 @@ def _load(builder: ir.IRBuilder, kind: Any, address: ir.Value) -> ir.Value:
     if not isinstance(kind, types.BaseTuple):
         return builder.load(address)
     value = address.type.pointee(ir.Undefined)
-    for position, entry in enumerate(kind):
+    for position, entry in enumerate(cast(Any, kind)):
         value = builder.insert_value(value, _load(builder, entry, _member(builder, address, position)), position)
     return value
 

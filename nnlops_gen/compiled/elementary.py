@@ -47,9 +47,8 @@ def _polynomial(typing: Any, series: Any, x: Any) -> Any:
     """Sum a series by Horner's rule in x^2, which halves the chain of operations."""
 
     def emit(context: Any, builder: ir.IRBuilder, signature: Any, args: list[Any]) -> Any:
-        fused = builder.module.declare_intrinsic(
-            "llvm.fmuladd", [args[1].type], ir.FunctionType(args[1].type, [args[1].type] * 3)
-        )
+        double = ir.DoubleType()
+        fused = builder.module.declare_intrinsic("llvm.fmuladd", [double], ir.FunctionType(double, [double] * 3))
         total, x2 = None, builder.fmul(args[1], args[1])
         for n in range(len(series)):
             odd, even = (builder.extract_value(args[0], [n, part]) for part in (0, 1))

@@ -36,16 +36,16 @@ class _Library(JITCodeLibrary):
     def _optimize_functions(self, ll_module: Any) -> None:
         ll_module.data_layout = self._codegen._data_layout
 
-    def _pass_builder(self, level: int) -> Any:
-        options = llvm.create_pipeline_tuning_options(speed_level=level)
-        options.loop_vectorization = options.slp_vectorization = False  # but where asked for
-        options.loop_interleaving = False
+    def _pass_builder(self) -> Any:
+        """Higher levels take longer and gain 1%. Loops run in vectors only where that is asked for."""
+        options = llvm.create_pipeline_tuning_options(speed_level=1)
+        options.loop_vectorization = options.slp_vectorization = options.loop_interleaving = False
         return llvm.create_pass_builder(self._codegen._tm, options)
 
 
 class _LockstepLibrary(_Library):
     def _optimize_final_module(self) -> None:
-        builder = self._pass_builder(1)
+        builder = self._pass_builder()
         builder.getModulePassManager().run(self._final_module, builder)
         # LLVM turns a choice between two numbers back into a jump if it expects to predict it. Ours are random.
         text = _CHOICE.sub(r"\g<0>, !unpredictable !{}", str(self._final_module))
@@ -74,7 +74,7 @@ class _LibraryToLink(_Library):
         passes.add_instruction_combine_pass()
         passes.add_simplify_cfg_pass()
         passes.add_sroa_pass()
-        passes.run(self._final_module, self._pass_builder(1))
+        passes.run(self._final_module, self._pass_builder())
 
     def _finalize_final_module(self) -> None:
         self._finalize_dynamic_globals()

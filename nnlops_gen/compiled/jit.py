@@ -1,4 +1,4 @@
-"""The ways in which code is compiled. Numba's options are set here alone."""
+"""The ways in which code is compiled. Numba's options are set here, and LLVM's in inlined.py."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

@@ -61,7 +61,7 @@ def _join(queues: Codes, lengths: Codes, step: int, member: int) -> None:
 @jitable
 def _longest(lengths: Codes) -> int:
     """Return the step with the longest queue, or DONE if nobody waits."""
-    best = DONE
+    best = DONE  # a length and its step in one number
     for step in range(DONE + 1, len(lengths)):
         best = max(best, lengths[step] * _MOST_STEPS + step)
     return best % _MOST_STEPS if best >= _MOST_STEPS else DONE

@@ -44,18 +44,18 @@ def _copy_in_order(rows: Particles, groups: Integers, out: Particles) -> None:
             p, mass, pdg = load(rows.momenta, row), rows.masses[row], rows.pdg[row]
             colour, anticolour = rows.colours[row, COLOUR], rows.colours[row, ANTICOLOUR]
             store(out.momenta, to, p)
-            out.masses[to], out.pdg[to], out.colours[to, COLOUR], out.colours[to, ANTICOLOUR] = (
-                mass,
-                pdg,
-                colour,
-                anticolour,
-            )
+            out.masses[to] = mass
+            out.pdg[to] = pdg
+            out.colours[to, COLOUR] = colour
+            out.colours[to, ANTICOLOUR] = anticolour
             to += 1
         out.offsets[system + 1] = to
 
 
 def in_order(unordered: Unordered) -> Particles:
-    """Return the particles by system, once all have ended."""
+    """Return the particles by system."""
+    if unordered.ended[0] != len(unordered.groups):
+        raise RuntimeError("a system was lost between the steps of a shower")
     particles = empty_particles(len(unordered.groups), unordered.rows.offsets[-1])
     _copy_in_order(unordered.rows, unordered.groups, particles)
     return particles

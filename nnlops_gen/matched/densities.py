@@ -200,13 +200,19 @@ def _crowded(r: float, slope: float) -> tuple[float, float]:
 
 
 @jitable
+def is_crowded(state: int, channel: Channel) -> bool:
+    """Say whether `direct_point` crowds a channel's trials: it does for a second gluon next to a first."""
+    return (state != GQQ) & (not channel.splitting)
+
+
+@jitable
 def direct_point(state: int, channel: Channel, log_t4: float, x: float, y: float) -> DirectPoint:
     """Return the ln t3 and the azimuth of a direct 2 -> 4 trial, for flat x in (0, 1) and y in (-1, 1).
 
     Such an emission is in its sector only next to the first gluon: at a like scale, and on that gluon's side of the
     antenna. Crowding the trials there spares two thirds of them. The slopes change no distribution.
     """
-    crowds = (state != GQQ) & (not channel.splitting)
+    crowds = is_crowded(state, channel)
     (below, d_below), (angle, d_angle) = _crowded(1.0 - x, 0.4 if crowds else 1.0), _crowded(y, 0.5 if crowds else 1.0)
     (log_t3, jacobian), (cos_phi, sin_phi) = unordered_scale(log_t4, 1.0 - below), on_circle(0.5 * angle)
     return DirectPoint(log_t3, cos_phi if spectator(channel) == 1 else -cos_phi, sin_phi, jacobian * d_below * d_angle)

@@ -164,11 +164,9 @@ def _judge_three(decay: Decay, three: _ThreePartons, matching: Matching) -> int:
     rng.restore(search.random, three.random)
     if not three.density > 0.0:
         return FIRST
-    search.vertex.kind, search.vertex.pair, search.vertex.w = (
-        TWO_TO_THREE,
-        False,
-        _nlo_correction(decay, three, matching),
-    )
+    search.vertex.kind = TWO_TO_THREE
+    search.vertex.pair = False
+    search.vertex.w = _nlo_correction(decay, three, matching)
     density = three.density * coupling(couplings_of(decay, matching), vertex_of(search.vertex), NOMINAL)
     if density > search.bound:
         matching.counts[VIOLATED] += 1

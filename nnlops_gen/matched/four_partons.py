@@ -59,12 +59,10 @@ def proposal_of(flavour: int, point: Branching, child: Child, factor: float, lim
 def propose(decay: Decay, proposal: Proposal) -> int:
     last, search = decay.last, decay.search
     last.u, last.v, last.cos_phi, last.sin_phi, _ = proposal.point
-    last.kind, last.flavour, search.level, search.bound = (
-        proposal.child.kind,
-        proposal.flavour,
-        proposal.level,
-        proposal.bound,
-    )
+    last.kind = proposal.child.kind
+    last.flavour = proposal.flavour
+    search.level = proposal.level
+    search.bound = proposal.bound
     set_four(last.p, proposal.child.p)
     return MATRIX_ELEMENT + proposal.child.kind if proposal.alive else search.step
 

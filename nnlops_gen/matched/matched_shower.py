@@ -15,7 +15,16 @@ from nnlops_gen.evolution.probes import probe_rates
 from nnlops_gen.evolution.settings import Settings
 from nnlops_gen.formulae.masses import mass2
 from nnlops_gen.formulae.states import FOUR_GLUONS, GGG, IDENTICAL_PAIRS, TWO_GLUONS, TWO_PAIRS
-from nnlops_gen.matched import evolution, finishing, first_branching, four_partons, second_branching, state, variations
+from nnlops_gen.matched import (
+    evolution,
+    finishing,
+    first_branching,
+    four_partons,
+    orienting,
+    second_branching,
+    state,
+    variations,
+)
 from nnlops_gen.matched.first_bounds import first_bounds
 from nnlops_gen.matched.grid import LOG_T_MAX
 from nnlops_gen.matched.model import FROZEN, VIOLATED, Inputs, Matching, Model, Outputs
@@ -59,8 +68,8 @@ def machine_of(name: str, to_electron: bool) -> Machine:
         state.REWEIGHT: variations.reweight,
     }
     if to_electron:
-        steps |= {state.ORIENT: finishing.ORIENT_STEP, state.TRY_ELECTRON: finishing.TRY_ELECTRON_STEP}
-        steps |= {state.ORIENT_FOUR + kind: finishing.orient_four_step(kind) for kind in _KINDS}
+        steps |= {state.ORIENT: orienting.ORIENT_STEP, state.TRY_ELECTRON: orienting.TRY_ELECTRON_STEP}
+        steps |= {state.ORIENT_FOUR + kind: orienting.orient_four_step(kind) for kind in _KINDS}
     return Machine(steps)
 
 

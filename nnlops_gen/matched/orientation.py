@@ -79,10 +79,8 @@ def orientation_before_four(current: BornCurrent, loops: Loops, history: History
     if radiated:
         tree = normalised(massive_three_partons(current, finished.parent, finished.u, finished.v))
     if history.partons == 4 and current.r > 0.0:
-        massless, p = (
-            BornCurrent(0.0, current.vector_share, current.asymmetry),
-            three_momenta(QGQ, history.first.u, history.first.v),
-        )
+        massless = BornCurrent(0.0, current.vector_share, current.asymmetry)
+        p = three_momenta(QGQ, history.first.u, history.first.v)
         shadow = massive_three_partons(massless, p, finished.u, finished.v)
         correction = blend(1.0, correction, 1.0, blend(1.0, tree, -1.0 / average(shadow), shadow))
     return Orientation(tree, correction)

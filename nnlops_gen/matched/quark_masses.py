@@ -116,9 +116,7 @@ def four_massive(first: FirstBranching, p: Three, shadow: Three, last: FourParto
 @jitable
 def with_heavy_pair(system: Singlet, first: FirstBranching, last: FourPartons, four: Four, rng: State) -> Four:
     """Give the pair of a second branching its mass."""
-    velocity, ends = (
-        _new_pair_velocity(system, first.massive, last.channel, last.point.u, last.flavour),
-        first.state == GGG,
-    )
+    velocity = _new_pair_velocity(system, first.massive, last.channel, last.point.u, last.flavour)
+    ends = first.state == GGG
     one, other = give_mass(four[0 if ends else 1], four[3 if ends else 2], velocity, rng)
     return (one, four[1], four[2], other) if ends else (four[0], one, other, four[3])

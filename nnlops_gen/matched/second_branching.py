@@ -54,12 +54,10 @@ class _Attempt(NamedTuple):
 def start_second(decay: Decay) -> int:
     """Go on from the search's present scale, with 3 -> 4 branchings."""
     search = decay.search
-    search.step, search.vertex.kind, decay.window.bottom, decay.window.total = (
-        SECOND,
-        THREE_TO_FOUR,
-        search.vertex.log_t,
-        0.0,
-    )
+    search.step = SECOND
+    search.vertex.kind = THREE_TO_FOUR
+    decay.window.bottom = search.vertex.log_t
+    decay.window.total = 0.0
     return SECOND
 
 
@@ -73,12 +71,10 @@ def _extent(decay: Decay, channel: Channel, log_t: float) -> float:
 @jitable
 def _next_window(decay: Decay, matching: Matching) -> None:
     """Set the overestimates from the bottom of the present window down."""
-    window, state, couplings, log_t3 = (
-        decay.window,
-        as_index(decay.first.state),
-        couplings_of(decay, matching),
-        decay.first.vertex.log_t,
-    )
+    window = decay.window
+    state = as_index(decay.first.state)
+    couplings = couplings_of(decay, matching)
+    log_t3 = decay.first.vertex.log_t
     step = int((log_t3 - window.bottom) / SECOND_STEP)
     step += log_t3 - (step + 1) * SECOND_STEP >= window.bottom  # by rounding, on the edge itself
     window.step, window.bottom = min(step, SECOND_STEPS - 1), max(log_t3 - (step + 1) * SECOND_STEP, decay.search.end)
@@ -86,9 +82,8 @@ def _next_window(decay: Decay, matching: Matching) -> None:
     window.largest_pairs, total = look_up(couplings, window.bottom, NOMINAL, PAIRS), 0.0
     clear_block(window.sums, 0)
     for index in range(channel_count(state)):
-        total += matching.model.ordered_peak[state, index, window.step] * _extent(
-            decay, channel_of(state, index), window.bottom
-        )
+        extent = _extent(decay, channel_of(state, index), window.bottom)
+        total += matching.model.ordered_peak[state, index, window.step] * extent
         window.sums[index] = total
     window.total, window.sums[channel_count(state) - 1] = total, math.inf
 
@@ -112,9 +107,8 @@ def draw_second(decay: Decay, matching: Matching) -> int:
     search.vertex.pair = channel.splitting
     extent = window.largest_pairs if channel.splitting else _extent(decay, channel, window.bottom)
     peak = model.ordered_peak[state, index, window.step] * extent * window.largest_a
-    search.level = (
-        rng.uniform(search.random) * peak / coupling(couplings_of(decay, matching), vertex_of(search.vertex), NOMINAL)
-    )
+    a = coupling(couplings_of(decay, matching), vertex_of(search.vertex), NOMINAL)
+    search.level = rng.uniform(search.random) * peak / a
     rapidities = 1.0 if channel.splitting else _extent(decay, channel, log_t)
     search.bound = model.ordered[state, index, window.step, as_index(2 * AZIMUTHS * abs(turns))] * rapidities
     search.turns, search.over_eikonal = turns, model.over_eikonal[state, index, window.step]

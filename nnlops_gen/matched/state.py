@@ -15,6 +15,7 @@ from nnlops_gen.formulae.rows import load, store
 from nnlops_gen.formulae.states import Four, Invariants
 from nnlops_gen.matched.history import FirstBranching, FourPartons, History, MassiveParent, Singlet
 from nnlops_gen.matched.model import Matching
+from nnlops_gen.matched.partons import Finished
 
 # The steps. matched_shower.py says which function takes each.
 BEGIN, FIRST, SECOND, PAUSE, LIGHT_PARTONS, HEAVY_PARTONS, COMPLETE, ORIENT, TRY_ELECTRON, PLACE, REWEIGHT = range(
@@ -115,13 +116,11 @@ def first_of(decay: Decay) -> FirstBranching:
 @jitable
 def set_parent(decay: Decay, u: float, v: float, massive: MassiveParent) -> None:
     first = decay.first
-    first.u, first.v, first.factor, (first.quark2, _, first.antiquark2), (first.s01, first.s12, first.s02) = (
-        u,
-        v,
-        massive.factor,
-        massive.masses2,
-        massive.s,
-    )
+    first.u = u
+    first.v = v
+    first.factor = massive.factor
+    first.quark2, _, first.antiquark2 = massive.masses2
+    first.s01, first.s12, first.s02 = massive.s
 
 
 @jitable
@@ -161,3 +160,19 @@ def history_of(decay: Decay) -> History:
 def after_last_branching(decay: Decay) -> int:
     """Return the step that makes the true momenta of three or four partons."""
     return HEAVY_PARTONS if decay.first.quark2 + decay.first.antiquark2 > 0.0 else LIGHT_PARTONS
+
+
+@jitable
+def finished_of(decay: Decay) -> Finished:
+    return Finished(
+        four_in(decay.p), (load(decay.parent, 0), load(decay.parent, 1), load(decay.parent, 2)), decay.u, decay.v
+    )
+
+
+@jitable
+def set_finished(decay: Decay, finished: Finished) -> None:
+    set_four(decay.p, finished.p)
+    store(decay.parent, 0, finished.parent[0])
+    store(decay.parent, 1, finished.parent[1])
+    store(decay.parent, 2, finished.parent[2])
+    decay.u, decay.v = finished.u, finished.v

@@ -14,16 +14,16 @@ from nnlops_gen.run.pools import map_on_processes, map_on_threads
 Result = TypeVar("Result")
 MakeTask = Callable[[Card], Callable[[Batch], Result]]
 
-# Some tens of milliseconds of work. They do not depend on the workers, so neither do gzip members or rounding in sums.
-BATCH_EVENTS = {"matched": 10000, "partons": 10000, "hadrons": 250}
+# 20 to 200 ms of work. They do not depend on the workers, so neither do gzip members or rounding in sums.
+BATCH_EVENTS = {"matched": 10000, "partons": 10000, "hadrons": 1000}
 # A shower that spans more than this ratio of scales makes many partons, and smaller batches hold the memory down.
-_LONG_SHOWER, _EVENTS_OF_LONG_SHOWERS = 250.0, 2500
+_LONG_SHOWER, _SMALLER_BY = 250.0, 4
 
 
 def batch_starts(card: Card, events: range) -> range:
     """Return the first event of each batch of a range of events."""
-    is_long = card.shower.stop == "partons" and card.process.energy > _LONG_SHOWER * card.shower.cutoff
-    return events[:: _EVENTS_OF_LONG_SHOWERS if is_long else BATCH_EVENTS[card.shower.stop]]
+    is_long = card.shower.stop != "matched" and card.process.energy > _LONG_SHOWER * card.shower.cutoff
+    return events[:: BATCH_EVENTS[card.shower.stop] // (_SMALLER_BY if is_long else 1)]
 
 
 def map_batches(

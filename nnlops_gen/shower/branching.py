@@ -1,4 +1,4 @@
-"""The vetoes that need a trial's momenta: eqs. (5) to (7) of arXiv:2108.07133. The partons stay as they are.
+"""The vetoes that need a trial's momenta: eqs. (5) to (7) of arXiv:2108.07133.
 
 The cheapest come first, and each may send its event back to draw another trial. The random level of trials.py serves
 all the factors up to the Jacobian.
@@ -26,7 +26,7 @@ from nnlops_gen.particles import GLUON
 from nnlops_gen.shower.colour import passes_colour_veto
 from nnlops_gen.shower.partons import NOBODY, Body, antenna_of, apply, body_of, momentum, move, partner_of, undo
 from nnlops_gen.shower.sector_veto import in_sector, resolution_between
-from nnlops_gen.shower.state import BRANCH, DRAW, SLOW_RECOIL, VETO, Event, Setup, Shower, through_probes
+from nnlops_gen.shower.state import BRANCHED, DRAW, PROBE, SLOW_RECOIL, VETO, Event, Setup, Shower
 
 _MASSLESS, _QUICK_NEWTON_STEPS = 0, 5  # the second do for nearly all trials
 
@@ -118,7 +118,8 @@ def _recoil(trial: _Trial, shower: Shower, newton_steps: int) -> _Outcome:
     point = Branching(trial.u, trial.v, cos_phi, sin_phi, SHARED if trial.flavour == GLUON else SPLITTING)
     one, other = branch_both_ways(antenna, point, trial.total, newton_steps)
     first = masses * _weight(trial, one, shower.setup)
-    both, new = first + masses * _weight(trial, other, shower.setup), one if trial.level < first else other
+    both = first + masses * _weight(trial, other, shower.setup)
+    new = one if trial.level < first else other
     if newton_steps == _QUICK_NEWTON_STEPS and masses > 0.0 and not (one.jacobian > 0.0 and other.jacobian > 0.0):
         return _Outcome(SLOW_RECOIL, new, False)
     passes = trial.level < both and not (newton_steps == _MASSLESS and _leaves_emitter_softer(trial, new))
@@ -147,14 +148,15 @@ def recoil_slowly(event: Event, shower: Shower) -> int:
 
 @jitable
 def veto(event: Event, shower: Shower) -> int:
-    """Veto on the sector and on the colour factor."""
+    """Veto on the colour factor and on the sector. What passes is applied, unless probes need the old state."""
     search, partons = event.search, shower.partons[event.slot]
+    p_j, random = momentum(search.p_j), search.dice.random
+    if search.flavour == GLUON and not passes_colour_veto(partons, event.count, p_j, random):
+        return DRAW
     parents = antenna_of(partons[search.emitter], partner_of(partons, partons[search.emitter], search.side))
     apply(partons, event.count, search)
     accepted = in_sector(partons, event, shower.starts.born_pdg[event.system])
+    if accepted and shower.setup.probe_rate == 0.0:
+        return BRANCHED
     undo(partons, event.count, search, parents.p_I, parents.p_K)
-    if accepted and (
-        search.flavour != GLUON or passes_colour_veto(partons, event.count, momentum(search.p_j), search.dice.random)
-    ):
-        return through_probes(shower, BRANCH)
-    return DRAW
+    return PROBE if accepted else DRAW

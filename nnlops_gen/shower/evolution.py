@@ -21,7 +21,6 @@ from nnlops_gen.shower.partons import (
     Parton,
     Partons,
     antenna_of,
-    apply,
     create,
     invariant_of,
     join_mates,
@@ -77,6 +76,7 @@ def begin(event: Event, shower: Shower) -> int:
     if shower.setup.probe_rate > 0.0:
         start_dice(event.probe_dice, starts.seed, number, starts.first_stream + Stream.SHOWER_VARIATIONS.value)
     event.count = starts.rows.offsets[system + 1] - starts.rows.offsets[system]
+    event.probing = False
     event.scale2, event.violations, event.stales = starts.scales[system] ** 2, 0, event.count
     move(event.total, Momentum(0.0, 0.0, 0.0, mass))
     search.time = time_at(shower.setup.clock, event.scale2)
@@ -127,11 +127,10 @@ def _finish_pair(event: Event, shower: Shower, i: int, j: int) -> None:
 
 
 @jitable
-def branch(event: Event, shower: Shower) -> int:
-    """Make the branching that the search found."""
+def after_branching(event: Event, shower: Shower) -> int:
+    """Take in the branching that has just been applied to the partons."""
     partons, search = shower.partons[event.slot], event.search
     i, j, side = search.emitter, event.count, search.side
-    apply(partons, j, search)
     if search.flavour != GLUON:
         _finish_pair(event, shower, i, j)
     move(event.total, momentum(search.total))

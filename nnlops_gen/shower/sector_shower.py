@@ -32,7 +32,7 @@ PLAIN_SHOWER = Machine(
         state.SLOW_RECOIL: branching.recoil_slowly,
         state.VETO: branching.veto,
         state.PROBE: variations.probe,
-        state.BRANCH: evolution.branch,
+        state.BRANCHED: evolution.after_branching,
         state.PAUSE: evolution.pause,
         state.END: evolution.end,
     }
@@ -53,8 +53,8 @@ class SectorShower:
             photons=settings.photons,
             probe_rate=float(probe_rates(couplings, PLAIN)[0]) if couplings.values.shape[1] > 1 else 0.0,
         )
-        # First guesses: both grow as the systems need. The second stays odd, which spreads the slots over the cache.
-        self._rows_per_system, self._partons_at_most = 16.0, 31
+        # First guesses: both grow as the systems need.
+        self._rows_per_system, self._partons = 16.0, new_partons(0, 31)
 
     def evolve(self, systems: Systems, matched: Decays, attempt: int = 0) -> Decays:
         """Return the showered systems. The given arrays are left as they are."""
@@ -64,7 +64,7 @@ class SectorShower:
             if broken := results.tally[state.BAD_COLOUR]:
                 raise ValueError(f"event {systems.events[broken - 1]} has no valid colour flow")
             if results.tally[state.OUT_OF_PARTONS]:
-                self._partons_at_most = 2 * self._partons_at_most + 1
+                self._partons = new_partons(0, 2 * self._partons.shape[1] + 1)  # odd, to spread over the cache
             elif results.tally[state.OUT_OF_ROWS]:
                 self._rows_per_system *= 2.0
             else:
@@ -83,9 +83,10 @@ class SectorShower:
         events["step"], events["slot"] = state.BEGIN, np.arange(len(events))
         particles = room_for(count, math.ceil(count * self._rows_per_system))
         results = Results(particles, matched.ratios.copy(), np.zeros(state.BAD_COLOUR + 1, np.int64))
-        slots = len(events), self._partons_at_most
-        rates = np.empty((len(events), BLOCK * math.ceil(self._partons_at_most / BLOCK)))
-        PLAIN_SHOWER.run(events, Shower(self._setup, starts, results, new_partons(*slots), rates))
+        if len(self._partons) < len(events):
+            self._partons = new_partons(len(events), self._partons.shape[1])
+        rates = np.empty((len(events), BLOCK * math.ceil(self._partons.shape[1] / BLOCK)))
+        PLAIN_SHOWER.run(events, Shower(self._setup, starts, results, self._partons, rates))
         return results
 
     def _starts(self, systems: Systems, matched: Decays, attempt: int) -> Starts:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from nnlops_gen.arrays import Array, Integers
-from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.lockstep import DONE
 from nnlops_gen.compiled.records import INDEX, Record, fields, record_type
 from nnlops_gen.evolution.couplings import Couplings
@@ -17,7 +16,7 @@ from nnlops_gen.shower.partons import Partons
 from nnlops_gen.systems import Particles
 
 # The steps. sector_shower.py says which function takes each.
-BEGIN, REFRESH, CENSUS, DRAW, RECOIL, MASSIVE_RECOIL, SLOW_RECOIL, VETO, PROBE, BRANCH, PAUSE, END = range(
+BEGIN, REFRESH, CENSUS, DRAW, RECOIL, MASSIVE_RECOIL, SLOW_RECOIL, VETO, PROBE, BRANCHED, PAUSE, END = range(
     DONE + 1, DONE + 13
 )
 
@@ -53,7 +52,7 @@ EVENT = record_type(
     ("stale", INDEX, MOST_STALE),  # the partons whose overestimates are out of date
     ("stales", INDEX),
     ("system", INDEX),
-    ("violations", np.int64),  # of the overestimates
+    ("violations", int),  # of the overestimates
     ("log_range", float),  # as in `photons.next_photon_trial`
     # While the variations' probes cover a finished search again, it is set aside.
     ("start", float),
@@ -103,9 +102,3 @@ class Shower(NamedTuple):
     # By slot and parton:
     partons: Partons
     rates_before: Array  # the trial rate of all earlier partons; infinite past the last, up to a whole `scanning.BLOCK`
-
-
-@jitable
-def through_probes(shower: Shower, step: int) -> int:
-    """Return the step that follows a finished search."""
-    return PROBE if shower.setup.probe_rate > 0.0 else step

@@ -19,12 +19,14 @@ from nnlops_gen.shower.state import (
     DRAW,
     MASSIVE_RECOIL,
     PAUSE,
+    PROBE,
     RECOIL,
     Event,
     Setup,
     Shower,
-    through_probes,
 )
+
+_ROUNDING = 1e-12  # a soft gluon reaches its overestimate
 
 
 class _Place(NamedTuple):
@@ -111,7 +113,8 @@ def _commit(event: Event, verdict: _Verdict, shower: Shower) -> int:
     random, search.dice.wait, search.dice.share = verdict.dice
     rng.restore(search.dice.random, random)
     search.flavour, search.u, search.v, search.level = trial.flavour, trial.u, trial.v, verdict.level
-    return verdict.step if search.time > search.end else through_probes(shower, PAUSE)
+    event.violations += trial.acceptance > 1.0 + _ROUNDING
+    return verdict.step if search.time > search.end else (PROBE if shower.setup.probe_rate > 0.0 else PAUSE)
 
 
 DRAW_TRIAL = InVectors(_fetch, _judge, _commit)

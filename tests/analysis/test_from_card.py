@@ -15,7 +15,7 @@ from nnlops_gen.generator import Generator
 
 @pytest.fixture
 def card(tmp_path):
-    (tmp_path / "card.toml").write_text("[variations]\nscale = [2]\n[run]\nevents = 600\nworkers = 1\n")
+    (tmp_path / "card.toml").write_text("[variations]\nscale = [2]\n[run]\nevents = 2100\nworkers = 1\n")
     return tmp_path / "card.toml"
 
 
@@ -34,7 +34,7 @@ def test_shards_of_a_card_merge_into_the_analysis_of_its_hadron_file(cli, card, 
 
 def test_a_cluster_writes_the_same_bytes_as_one_machine(card, tmp_path):
     distributed = pytest.importorskip("distributed")
-    events, shards = range(12000), "cluster.shards=2"
+    events, shards = range(42000), "cluster.shards=2"
     write_result(analyse_card(load_card(card, [shards, "run.workers=2"]), events).result, tmp_path / "local.yoda")
     options = {"host": "127.0.0.1", "protocol": "tcp://", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **options) as cluster:

@@ -10,8 +10,11 @@ import pytest
 
 @pytest.fixture
 def card(tmp_path):
-    """A card of defaults in the test's folder, where commands run."""
-    (tmp_path / "card.toml").write_text("[run]\nseed = 7\nworkers = 1\n")
+    """A card in the test's folder, where commands run.
+
+    With its low cutoff, batches hold 2,500 showered events or 250 with hadrons.
+    """
+    (tmp_path / "card.toml").write_text("[run]\nseed = 7\nworkers = 1\n[shower]\ncutoff = 0.36\n")
     return "card.toml"
 
 

@@ -72,11 +72,11 @@ def test_the_file_and_the_summary_agree_with_generate(cli, card, tmp_path):
 
 def test_hepmc2_from_forked_workers_through_a_fifo(start, card, tmp_path):
     os.mkfifo(tmp_path / "fifo")
-    job = start("run", card, "-n", 10010, "-j", 2, "--set", "shower.stop=matched", "-o", "fifo", "--format", "hepmc2")
+    job = start("run", card, "-n", 20010, "-j", 2, "--set", "shower.stop=matched", "-o", "fifo", "--format", "hepmc2")
     subprocess.run("cat fifo > copy", shell=True, cwd=tmp_path, check=True, timeout=600)
     assert job.wait() == 0 and (tmp_path / "fifo").is_fifo()
     with pyhepmc.open(tmp_path / "copy", format="hepmc2") as file:
-        assert [event.event_number for event in file] == list(range(10010))
+        assert [event.event_number for event in file] == list(range(20010))
 
 
 def test_a_terminal_gets_a_progress_bar_and_a_warm_run_says_nothing_of_compiling(start, cli, card):

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from nnlops_gen.arrays import Array
 from nnlops_gen.compiled.jit import jitable, kernel
@@ -16,6 +17,7 @@ from nnlops_gen.matched.densities import (
     eikonal_density,
     first_density,
     first_point,
+    is_crowded,
     make_child,
     make_parent,
     second_density,
@@ -100,7 +102,11 @@ def _evaluate(process: int, cell: Cell, points: Array, values: Array) -> None:
 
 def search_maximum(process: ProcessDefinition, cell: Cell, seed: int = 0) -> float:
     """Scan the cell, denser near its faces, then let the best points climb by random steps of all sizes."""
-    rng, climbers = np.random.default_rng([seed, *cell]), 100 if cell.bound == UNORDERED else 400
+    rng, climbers, rounds, finest = np.random.default_rng([seed, *cell]), 400, 200, -2.5
+    if cell.bound == UNORDERED:
+        # Crowding flattens the main peak, which leaves the maxima on narrow ridges along the edges of the sector.
+        crowded = is_crowded(cell.state, channel_of(cell.state, cell.channel))
+        climbers, rounds, finest = (300, 400, -3.5) if crowded else (100, 200, -2.5)
 
     def inside(points: Array) -> Array:
         return points.clip(1e-6, 1.0 - 1e-6)
@@ -110,8 +116,8 @@ def search_maximum(process: ProcessDefinition, cell: Cell, seed: int = 0) -> flo
     _evaluate(process.code, cell, points, values)
     best = np.argsort(values)[-climbers:]
     points, values, proposed = points[best], values[best], np.empty(climbers)
-    for _ in range(200):
-        proposal = inside(points + 10.0 ** rng.uniform(-2.5, -0.7, (climbers, 1)) * rng.standard_normal(points.shape))
+    for _ in range(rounds):
+        proposal = inside(points + 10.0 ** rng.uniform(finest, -0.7, (climbers, 1)) * rng.standard_normal(points.shape))
         _evaluate(process.code, cell, proposal, proposed)
         better = proposed > values
         points[better], values[better] = proposal[better], proposed[better]
@@ -127,6 +133,15 @@ def share_between_takers(bounds: Array) -> None:
     bounds[GGG, 0:3] = bounds[GGG, 3:6] = np.maximum(bounds[GGG, 0:3], bounds[GGG, 3:6])
 
 
+def _covered_by_neighbours(bounds: Array, crowded: bool) -> Array:
+    """The neighbouring steps cover a direct search that fell short, or that missed a sliver of phase space."""
+    bounds = np.maximum(bounds, np.append(bounds[1:], 0.0))
+    if crowded:
+        growth = (np.arange(len(bounds)) + 4.0) ** 2  # about that of the maxima
+        bounds = growth * maximum_filter1d(bounds / growth, 7, mode="nearest")
+    return np.maximum.accumulate(bounds).clip(min=LEAST_UNORDERED)
+
+
 def overestimates(process: ProcessDefinition, bound: int) -> Array:
     """Return one kind of bound for all its cells."""
     inner = {UNORDERED: (FIRST_STEPS,), ORDERED: (SECOND_STEPS, AZIMUTHS), OVER_EIKONAL: (SECOND_STEPS,)}[bound]
@@ -136,10 +151,9 @@ def overestimates(process: ProcessDefinition, bound: int) -> Array:
             if bound != OVER_EIKONAL or not channel_of(state, index[0]).splitting:
                 bounds[(state, *index)] = search_maximum(process, Cell(bound, state, *index))
     if bound == UNORDERED:
-        # The neighbouring steps cover a search that fell short, or that missed a sliver of phase space.
-        bounds[..., :-1] = np.maximum(bounds[..., :-1], bounds[..., 1:])
-        bounds = np.maximum.accumulate(bounds, axis=-1)
         for state in process.states:
-            bounds[state, : channel_count(state)] = bounds[state, : channel_count(state)].clip(min=LEAST_UNORDERED)
+            for index in range(channel_count(state)):
+                crowded = is_crowded(state, channel_of(state, index))
+                bounds[state, index] = _covered_by_neighbours(bounds[state, index], crowded)
     share_between_takers(bounds)
     return SAFETY * bounds
