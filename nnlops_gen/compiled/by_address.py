@@ -31,9 +31,9 @@ class ByAddress(types.Type):
 
 
 def _holds_arrays(kind: Any) -> bool:
-    return isinstance(kind, types.Array) or (
-        isinstance(kind, types.BaseTuple) and any(map(_holds_arrays, cast(Any, kind)))
-    )
+    if isinstance(kind, types.BaseTuple):
+        return any(map(_holds_arrays, cast(Any, kind)))
+    return isinstance(kind, types.Array)
 
 
 @register_model(ByAddress)

@@ -152,8 +152,8 @@ def overestimates(process: ProcessDefinition, bound: int) -> Array:
                 bounds[(state, *index)] = search_maximum(process, Cell(bound, state, *index))
     if bound == UNORDERED:
         for state in process.states:
-            for index in range(channel_count(state)):
-                crowded = is_crowded(state, channel_of(state, index))
-                bounds[state, index] = _covered_by_neighbours(bounds[state, index], crowded)
+            for channel in range(channel_count(state)):
+                crowded = is_crowded(state, channel_of(state, channel))
+                bounds[state, channel] = _covered_by_neighbours(bounds[state, channel], crowded)
     share_between_takers(bounds)
     return SAFETY * bounds
