@@ -8,6 +8,7 @@ import numpy as np
 from nnlops_gen.analysis.booking import ALL_BOOKINGS, BOOKINGS
 from nnlops_gen.arrays import Array, Integers
 from nnlops_gen.compiled.jit import jitable, kernel
+from nnlops_gen.formulae.tables import bisect
 
 # The sums that YODA keeps for each bin, and the power of the weight in each.
 SUM_W, SUM_W2, SUM_WX, SUM_WX2, ENTRIES = range(5)
@@ -45,10 +46,7 @@ def _add(sums: Array, row: int, x: float, content: float, weights: Array, event:
 def _add_entries(sums: Array, edges: Array, x: Array, events: Integers, weights: Array) -> None:
     for i in range(len(x)):
         if math.isfinite(x[i]):
-            row, above = 0, len(edges)
-            while row < above:
-                middle = (row + above) // 2
-                row, above = (middle + 1, above) if edges[middle] <= x[i] else (row, middle)
+            row = bisect(edges, len(edges), x[i]) + (edges[0] <= x[i])  # row 0 is the underflow
             _add(sums, row, x[i], 1.0, weights, events[i])
 
 

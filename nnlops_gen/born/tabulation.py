@@ -6,6 +6,7 @@ import numpy as np
 
 from nnlops_gen.arrays import Array
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.formulae.tables import bisect
 
 TOLERANCE = 2e-5  # relative, at the middle of each interval
 _NEGLIGIBLE = 1e-9  # of a function's largest value: at a threshold, no table has a small relative error
@@ -37,12 +38,7 @@ def tabulate(
 @jitable
 def interval(edges: Array, x: float) -> int:
     """Return the i with edges[i] <= x < edges[i + 1], or the nearest interval."""
-    first, size = 0, len(edges) - 1
-    while size > 1:
-        half = size // 2
-        first += half * (edges[first + half] <= x)
-        size -= half
-    return first
+    return bisect(edges, len(edges) - 1, x)
 
 
 @jitable

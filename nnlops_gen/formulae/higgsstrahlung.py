@@ -1,6 +1,7 @@
 """e+e- -> Z H at tree level, for a Z of any mass M (Kelly and Shimada, Phys. Rev. D23 (1981) 1940)."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -25,13 +26,18 @@ def phase_space_factor(z_share: Any, higgs_share: Any) -> Any:
     return np.sqrt(lam) * (lam + 12.0 * z_share)
 
 
+@cache
+def _gauss_legendre() -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(_NODES)
+
+
 def over_z_line(energy: Array, higgs_mass: float, z_mass: float, z_width: float, lightest: float) -> Array:
     """Return the phase-space factor, integrated over a unit Breit-Wigner from M = lightest to the kinematic limit."""
     s, scale = energy[:, None] ** 2, z_mass * z_width
     heaviest = np.maximum(energy[:, None] - higgs_mass, lightest)
     # With M^2 = m^2 + m Gamma sinh(u), the line is du / (pi cosh u). The square takes the root off the upper end.
     low, high = np.arcsinh((lightest**2 - z_mass**2) / scale), np.arcsinh((heaviest**2 - z_mass**2) / scale)
-    t, weights = np.polynomial.legendre.leggauss(_NODES)
+    t, weights = _gauss_legendre()
     t = 0.5 * (t + 1.0)
     u = high - (high - low) * t * t
     factor = phase_space_factor((z_mass**2 + scale * np.sinh(u)) / s, higgs_mass**2 / s)
