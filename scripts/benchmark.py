@@ -237,7 +237,7 @@ class Benchmark:
         yield Row("First `run`, which compiles (wall time)", f"{seconds:.0f} s", "", "≤ 40 s", seconds <= 40.0)
 
     def workers(self) -> Iterator[Row]:
-        events, start_up = round(5e5 * self.effort), self.first_event_seconds()
+        events, start_up = round(2e6 * self.effort), self.first_event_seconds()
         seconds = [[self.run(events, workers).seconds - start_up for workers in (1, 2)] for _ in range(2)]
         one, two = (events / min(column) for column in zip(*seconds, strict=True))
         yield rate_row("`run`, HepMC3, one worker (wall time)", one, one)
