@@ -15,7 +15,7 @@ ak, pq = pytest.importorskip("awkward"), pytest.importorskip("pyarrow.parquet")
 @pytest.fixture(autouse=True)
 def with_a_card(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "card.toml").write_text("[run]\nevents = 5200\n[shower]\ncutoff = 0.36\n")  # three batches
+    (tmp_path / "card.toml").write_text("[run]\nevents = 5200\n[process]\nenergy = 200\n")  # three batches
 
 
 def assert_holds(events, batches):

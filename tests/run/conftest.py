@@ -12,9 +12,9 @@ import pytest
 def card(tmp_path):
     """A card in the test's folder, where commands run.
 
-    With its low cutoff, batches hold 2,500 showered events or 250 with hadrons.
+    At its energy, batches hold 2,500 showered events or 250 with hadrons.
     """
-    (tmp_path / "card.toml").write_text("[run]\nseed = 7\nworkers = 1\n[shower]\ncutoff = 0.36\n")
+    (tmp_path / "card.toml").write_text("[run]\nseed = 7\nworkers = 1\n[process]\nenergy = 200\n")
     return "card.toml"
 
 
