@@ -174,12 +174,17 @@ def test_no_emission_from_massive_quarks_has_nearly_the_exact_sudakov_factor():
 
 
 def test_heavy_pairs_have_the_rate_and_the_angles_of_the_matrix_element():
-    """g* -> Q Qbar goes as beta (2 - beta^2 + beta^2 cos^2 theta), for the angle in the pair's rest frame."""
-    energy, mass, events = 30.0, 4.78, 4000000
-    card = make_card(energy, 2.0, massive=True, alpha_s=0.03)
-    batch = Plain(card).evolve(born_events(events, GLUON, energy))
-    first = batch.offsets[:-1][np.diff(batch.offsets) == 3]
-    x = {f: 2 * batch.momenta[first[batch.pdg[first] == f, None] + [0, 2], ENERGY] / energy for f in (1, 5)}
+    """g* -> Q Qbar goes as beta (2 - beta^2 + beta^2 cos^2 theta), for the angle in the pair's rest frame.
+
+    The coupling is small, as b quarks are likelier than d quarks to radiate no further: by 5% at alpha_s = 0.03.
+    """
+    energy, mass, events = 30.0, 4.78, 2000000
+    card, x = make_card(energy, 2.0, massive=True, alpha_s=0.01), {1: np.empty((0, 2)), 5: np.empty((0, 2))}
+    for start in range(0, 6 * events, events):
+        batch = Plain(card).evolve(born_events(events, GLUON, energy, first_event=start))
+        first = batch.offsets[:-1][np.diff(batch.offsets) == 3]
+        for f in x:
+            x[f] = np.vstack([x[f], 2 * batch.momenta[first[batch.pdg[first] == f, None] + [0, 2], ENERGY] / energy])
 
     u, cosine = np.random.default_rng(1).random((2, 1000000))
     t = u * (1 - u) * (1 - cosine) / 2 * energy**2

@@ -40,6 +40,7 @@ from nnlops_gen.processes.definition import ProcessDefinition
 UNORDERED, ORDERED, OVER_EIKONAL = range(3)
 # A channel in which the search finds nothing still gets trials, so that a region which it missed is counted.
 LEAST_UNORDERED = 1.0
+_NARROW_RIDGES = 12  # the step from which one search can miss the maximum of a crowded channel
 _LOG_T_MIN = math.log(SMALLEST_T)
 # The coordinates of a point of the search, each between 0 and 1.
 _T4, _T3, _XI3, _XI4, _PHI = range(5)
@@ -138,7 +139,7 @@ def _covered_by_neighbours(bounds: Array, crowded: bool) -> Array:
     bounds = np.maximum(bounds, np.append(bounds[1:], 0.0))
     if crowded:
         growth = (np.arange(len(bounds)) + 4.0) ** 2  # about that of the maxima
-        bounds = growth * maximum_filter1d(bounds / growth, 7, mode="nearest")
+        bounds[_NARROW_RIDGES:] = (growth * maximum_filter1d(bounds / growth, 7, mode="nearest"))[_NARROW_RIDGES:]
     return np.maximum.accumulate(bounds).clip(min=LEAST_UNORDERED)
 
 
