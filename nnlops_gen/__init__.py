@@ -4,27 +4,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from nnlops_gen.base.errors import CardError, RunError
+    from nnlops_gen.base.events import Batch
+    from nnlops_gen.base.version import __version__
     from nnlops_gen.card import load_card
     from nnlops_gen.card.schema import Card
-    from nnlops_gen.errors import CardError, RunError
     from nnlops_gen.event_files.decay_hook import DecayHook as DecayHook
-    from nnlops_gen.events import Batch
     from nnlops_gen.hadrons.veto import ScaleVeto as ScaleVeto
     from nnlops_gen.run.parallel import generate
-    from nnlops_gen.version import __version__
 
 # Without the two hooks, which need Pythia: `import *` must work where it is not installed.
 __all__ = ["Batch", "Card", "CardError", "RunError", "__version__", "generate", "load_card"]
 
 # Imported on first use, so that `--help` does not wait for numpy.
 _MODULES = {
-    "Batch": "events",
+    "Batch": "base.events",
     "Card": "card.schema",
-    "CardError": "errors",
+    "CardError": "base.errors",
     "DecayHook": "event_files.decay_hook",
-    "RunError": "errors",
+    "RunError": "base.errors",
     "ScaleVeto": "hadrons.veto",
-    "__version__": "version",
+    "__version__": "base.version",
     "generate": "run.parallel",
     "load_card": "card",
 }

@@ -1,13 +1,13 @@
 """The pipeline. The numbers are the steps of the algorithm in section 4 of arXiv:2108.07133."""
 
-from nnlops_gen.assembly import assemble
+from nnlops_gen.base.events import Batch
+from nnlops_gen.base.systems import Decays, Systems
+from nnlops_gen.born.assembly import assemble
 from nnlops_gen.born.stage import BornStage
 from nnlops_gen.card.schema import Card
-from nnlops_gen.events import Batch
 from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.matched.matched_shower import MatchedShower
 from nnlops_gen.shower.sector_shower import SectorShower
-from nnlops_gen.systems import Decays, Systems
 
 
 class Radiation:

@@ -14,7 +14,7 @@ import numpy as np
 
 from nnlops_gen.analysis.curves import pulls
 from nnlops_gen.analysis.lep_tables import ENERGIES
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.card.tune import TUNE
 from scripts.lep_samples import GROUPS, JET_RATES, NUMBERS, SHAPES, Z_ENERGY, Data, Sample, our_sample, pythia_sample
 

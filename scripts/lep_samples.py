@@ -16,13 +16,13 @@ from nnlops_gen.analysis.histograms import Histograms, Measurement
 from nnlops_gen.analysis.identified import Chains, valence_quarks
 from nnlops_gen.analysis.measure_lep import measure_lep
 from nnlops_gen.analysis.references import Match, lep_matches
-from nnlops_gen.arrays import Array, Codes
+from nnlops_gen.base.arrays import Array, Codes
+from nnlops_gen.base.events import Record
+from nnlops_gen.base.particles import ENERGY
 from nnlops_gen.card.checks import build_card
-from nnlops_gen.events import Record
 from nnlops_gen.formats.yoda import read_blocks
 from nnlops_gen.hadrons.pythia import initialise, new_pythia
 from nnlops_gen.hadrons.record import RecordCollector, final_state
-from nnlops_gen.particles import ENERGY
 from nnlops_gen.run.parallel import generate
 
 Z_ENERGY = 91.2

@@ -17,7 +17,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.stats import qmc
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.card.tune import TUNE
 from scripts.lep_samples import GROUPS, NUMBERS, Z_ENERGY, Data, our_sample
 

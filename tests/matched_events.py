@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from nnlops_gen.base.systems import AS_MADE, Systems
 from nnlops_gen.card.text import from_toml
 from nnlops_gen.compiled.lockstep import IN_FLIGHT
 from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.generator import Generator
 from nnlops_gen.matched.matched_shower import MatchedShower
 from nnlops_gen.matched.model import VIOLATED
-from nnlops_gen.systems import AS_MADE, Systems
 
 
 def generator(**sections):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nnlops_gen.analysis.species import SPECIES, SPECTRA
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 
 ANALYSIS = "/NNLOPS_GEN"
 

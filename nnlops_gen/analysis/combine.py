@@ -11,8 +11,8 @@ import numpy as np
 
 from nnlops_gen.analysis.histograms import SUM_W
 from nnlops_gen.analysis.result import Result, from_blocks, write_result, yoda_destination
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.card.text import physics_settings
-from nnlops_gen.errors import RunError
 from nnlops_gen.formats.headers import PREFIX, EventRange, joined, require_distinct
 from nnlops_gen.formats.origins import read_origin, warn_of_missing_events
 from nnlops_gen.formats.yoda import PathLike, read_blocks

@@ -24,8 +24,8 @@ from nnlops_gen.analysis.curves import (
 )
 from nnlops_gen.analysis.references import Match, lep_matches, named_match, path_matches
 from nnlops_gen.analysis.result import from_blocks, is_ours
-from nnlops_gen.arrays import Array
-from nnlops_gen.errors import CardError, RunError
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.errors import CardError, RunError
 from nnlops_gen.formats.weights import is_variation
 from nnlops_gen.formats.yoda import PathLike, YodaObject, read_blocks
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nnlops_gen.analysis.histograms import SUM_W, SUM_W2, Histograms
-from nnlops_gen.arrays import Array, Integers
+from nnlops_gen.base.arrays import Array, Integers
 from nnlops_gen.formats.yoda import YodaObject
 
 _SLIVER = 1e-3  # of a bin: reference files round their edges

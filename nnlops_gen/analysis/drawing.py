@@ -10,8 +10,8 @@ from nnlops_gen.analysis.booking import ALL_BOOKINGS
 from nnlops_gen.analysis.comparison import Comparison
 from nnlops_gen.analysis.curves import Curve
 from nnlops_gen.analysis.references import Match
-from nnlops_gen.arrays import Array
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.errors import RunError
 
 _PANEL_INCHES = (5.0, 4.8)
 _COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito's, for colour blindness

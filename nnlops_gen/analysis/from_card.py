@@ -14,8 +14,8 @@ from nnlops_gen.analysis.measure import measure
 from nnlops_gen.analysis.measure_lep import measure_lep
 from nnlops_gen.analysis.result import Result, write_result
 from nnlops_gen.analysis.selection import Finals
+from nnlops_gen.base.events import Batch, Record
 from nnlops_gen.card.schema import Card
-from nnlops_gen.events import Batch, Record
 from nnlops_gen.formats.headers import EventRange, RunMetadata
 from nnlops_gen.generator import Generator
 from nnlops_gen.run.cluster import require_available

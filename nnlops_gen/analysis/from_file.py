@@ -15,13 +15,13 @@ from nnlops_gen.analysis.measure_lep import measure_lep
 from nnlops_gen.analysis.result import Result
 from nnlops_gen.analysis.selection import Finals, select_events
 from nnlops_gen.analysis.sub_events import filled_by_group, in_whole_groups
-from nnlops_gen.arrays import Mask
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.arrays import Mask
+from nnlops_gen.base.errors import RunError
+from nnlops_gen.base.particles import ENERGY, PHOTON, PX, PY, PZ
 from nnlops_gen.formats.headers import RunMetadata
 from nnlops_gen.formats.listing import FINAL, Listing
 from nnlops_gen.formats.reading import Choices, EventFile, FinalStates, open_events
 from nnlops_gen.formats.weights import listed
-from nnlops_gen.particles import ENERGY, PHOTON, PX, PY, PZ
 
 _log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nnlops_gen.analysis.booking import ALL_BOOKINGS, BOOKINGS
-from nnlops_gen.arrays import Array, Integers
+from nnlops_gen.base.arrays import Array, Integers
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.formulae.tables import bisect
 

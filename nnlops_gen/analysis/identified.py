@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from nnlops_gen.analysis.histograms import Entries, Measurement
 from nnlops_gen.analysis.measure import minus_log
 from nnlops_gen.analysis.species import SPECIES, SPECTRA
-from nnlops_gen.arrays import Array, Codes, Integers
-from nnlops_gen.events import event_of_each
+from nnlops_gen.base.arrays import Array, Codes, Integers
+from nnlops_gen.base.events import event_of_each
+from nnlops_gen.base.particles import ENERGY
 from nnlops_gen.formats.listing import DECAYED, FINAL
 from nnlops_gen.formulae.masses import BOTTOM
-from nnlops_gen.particles import ENERGY
 
 
 class Chains(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nnlops_gen.analysis.booking import BOOKINGS
-from nnlops_gen.arrays import Array, Codes, Integers
+from nnlops_gen.base.arrays import Array, Codes, Integers
 from nnlops_gen.compiled.jit import kernel
 from nnlops_gen.formulae.observables import (
     DURHAM_COLUMNS,

@@ -17,12 +17,12 @@ from nnlops_gen.analysis.measure import (
     thrust_shapes,
     work_array,
 )
-from nnlops_gen.arrays import Array, Codes, Integers
+from nnlops_gen.base.arrays import Array, Codes, Integers
+from nnlops_gen.base.events import event_of_each
+from nnlops_gen.base.particles import ENERGY
 from nnlops_gen.compiled.jit import kernel
-from nnlops_gen.events import event_of_each
 from nnlops_gen.formulae.further_shapes import add_sphericity_tensor, durham_resolutions, major_and_minor
 from nnlops_gen.formulae.observables import Vector, hemisphere, visible_energy
-from nnlops_gen.particles import ENERGY
 
 _MAJOR, _MINOR, _MASS_DIFFERENCE = range(3)
 _LEAST, _MIDDLE, _LARGEST = range(3)  # of the eigenvalues

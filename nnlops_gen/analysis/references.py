@@ -8,8 +8,8 @@ import numpy as np
 from nnlops_gen.analysis.booking import ALL_BOOKINGS, ANALYSIS, BOOKINGS
 from nnlops_gen.analysis.curves import Curve, is_curve, read_curve
 from nnlops_gen.analysis.lep_tables import FILE_NAMES, Convention, tables_at
+from nnlops_gen.base.errors import CardError
 from nnlops_gen.card.rules import did_you_mean
-from nnlops_gen.errors import CardError
 from nnlops_gen.formats.yoda import YodaObject
 
 _MIRRORED = "1-"

@@ -11,13 +11,13 @@ import numpy as np
 
 from nnlops_gen.analysis.booking import ANALYSIS
 from nnlops_gen.analysis.histograms import ENTRIES, SUM_W, SUM_W2, WEIGHT_POWERS, Histograms
+from nnlops_gen.base.errors import CardError, RunError
+from nnlops_gen.base.version import __version__
 from nnlops_gen.card.schema import Output
-from nnlops_gen.errors import CardError, RunError
 from nnlops_gen.formats.headers import PREFIX, RunMetadata, from_pieces
 from nnlops_gen.formats.yoda import PathLike, YodaObject, format_block, read_blocks
 from nnlops_gen.run.destination import Destination, find_destination
 from nnlops_gen.run.whole_files import write_whole
-from nnlops_gen.version import __version__
 
 FORMAT_VERSION = 1
 _COUNTER, _CROSS_SECTION, _ANALYSIS_PIECE = "/_EVTCOUNT", "/_XSEC", PREFIX + "analysis"

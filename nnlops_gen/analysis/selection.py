@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.base.arrays import Array, Codes, Integers, Mask
 
 
 class Finals(NamedTuple):

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from nnlops_gen.analysis.histograms import ENTRIES, SUM_W2, Histograms
-from nnlops_gen.arrays import Array, Integers
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.arrays import Array, Integers
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.formats.reading import LARGEST_GROUP, FinalStates
 
 

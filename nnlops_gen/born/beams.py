@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Integers
+from nnlops_gen.base.arrays import Array, Integers
+from nnlops_gen.base.events import VIOLATIONS
 from nnlops_gen.born.line_shape import LineShape
 from nnlops_gen.born.luminosity import Cells, cells
 from nnlops_gen.born.photons import MOST_PHOTONS, SOFTEST, draw_photons
@@ -15,7 +16,6 @@ from nnlops_gen.card.keys import SPREAD_CUT
 from nnlops_gen.card.schema import Card
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.compiled.rng import State, Stream, azimuth, exponential, new_state, start, uniform
-from nnlops_gen.events import VIOLATIONS
 from nnlops_gen.formulae.radiator import exponent, hard_factor
 from nnlops_gen.formulae.rows import direction, load, store, to_rest
 from nnlops_gen.formulae.vectors import Momentum, boost, combine

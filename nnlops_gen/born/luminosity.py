@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.born.line_shape import LineShape
 from nnlops_gen.born.tabulation import tabulate
 from nnlops_gen.card.keys import SPREAD_CUT

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Codes, Integers, Mask
-from nnlops_gen.particles import GLUON
-from nnlops_gen.systems import Particles, Systems
+from nnlops_gen.base.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.base.particles import GLUON
+from nnlops_gen.base.systems import Particles, Systems
 
 
 def flavour_pairs(pdg: Codes) -> Codes:

@@ -6,11 +6,11 @@ with their matrix elements: the method of Jadach and Ward (Comput. Phys. Commun.
 
 import math
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.particles import ENERGY, PX, PY, PZ
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.rng import State, azimuth, uniform
 from nnlops_gen.formulae.radiator import ALPHA_OVER_PI, ELECTRON_MASS2, photon_weight
-from nnlops_gen.particles import ENERGY, PX, PY, PZ
 
 SOFTEST = 1e-5  # of the beam energy: softer photons are part of the form factor
 MOST_PHOTONS = 32  # the chance of more is below 1e-25 at any energy

@@ -4,7 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from nnlops_gen.arrays import Integers
+from nnlops_gen.base.arrays import Integers
+from nnlops_gen.base.particles import HIGGS, PHOTON, Z_BOSON
+from nnlops_gen.base.systems import ELECTRON, ISOTROPIC, BornBoson, Collisions, Systems
 from nnlops_gen.born.beams import Annihilations, draw_annihilations, machine_of
 from nnlops_gen.born.line_shape import Flavours, draw_flavours, line_shape
 from nnlops_gen.born.luminosity import cross_sections, energy_range
@@ -13,9 +15,7 @@ from nnlops_gen.born.zh_kinematics import draw_zh, zh_model
 from nnlops_gen.born.zh_systems import zh_collisions
 from nnlops_gen.card.scales import scale_choices
 from nnlops_gen.card.schema import Card
-from nnlops_gen.particles import HIGGS, PHOTON, Z_BOSON
 from nnlops_gen.processes.registry import matrix_elements_of
-from nnlops_gen.systems import ELECTRON, ISOTROPIC, BornBoson, Collisions, Systems
 
 
 class BornStage:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Codes
+from nnlops_gen.base.arrays import Array, Codes
 from nnlops_gen.card.keys import LIGHTEST_SYSTEM
 from nnlops_gen.card.schema import Card
 from nnlops_gen.compiled.jit import jitable, kernel

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from nnlops_gen.arrays import Codes
+from nnlops_gen.base.arrays import Codes
+from nnlops_gen.base.particles import GLUON, HIGGS, LAST_QUARK, Z_BOSON
+from nnlops_gen.base.systems import ISOTROPIC, QUARK, BornBoson, Collisions, Systems
 from nnlops_gen.born.parts import colourless, flavour_pairs, selected
 from nnlops_gen.born.zh_kinematics import ZhPoints
 from nnlops_gen.card.schema import Card
 from nnlops_gen.formulae.electroweak import z_vector_share
-from nnlops_gen.particles import GLUON, HIGGS, LAST_QUARK, Z_BOSON
-from nnlops_gen.systems import ISOTROPIC, QUARK, BornBoson, Collisions, Systems
 
 _Z, _H = range(2)  # slots
 

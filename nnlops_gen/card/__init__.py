@@ -4,10 +4,10 @@ import os
 import re
 from collections.abc import Iterable
 
+from nnlops_gen.base.errors import CardError
 from nnlops_gen.card.checks import build_card
 from nnlops_gen.card.reading import apply_override, parse, read_text
 from nnlops_gen.card.schema import Card
-from nnlops_gen.errors import CardError
 
 
 def load_card(path: str | os.PathLike[str], overrides: Iterable[str] = ()) -> Card:

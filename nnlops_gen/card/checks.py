@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict, fields, replace
 from typing import Any
 
+from nnlops_gen.base.errors import CardError
 from nnlops_gen.card.keys import (
     CARD_VERSION,
     FLAVOURS,
@@ -18,7 +19,6 @@ from nnlops_gen.card.pythia_settings import check_further_settings
 from nnlops_gen.card.reading import Tables
 from nnlops_gen.card.rules import Integer, Refused, Rule, did_you_mean, shown
 from nnlops_gen.card.schema import Beams, Card, Process, Zh
-from nnlops_gen.errors import CardError
 
 LARGEST_ALPHA_S = 2.0
 _NAMES = [f"{section}.{key}" for section, keys in KEYS.items() for key in keys]

@@ -2,8 +2,8 @@
 
 import re
 
+from nnlops_gen.base.errors import CardError
 from nnlops_gen.card.rules import shown
-from nnlops_gen.errors import CardError
 
 KEY_OF_SETTING = {
     "StringZ:aLund": "a_lund",

@@ -6,11 +6,11 @@ from typing import Any
 
 import tomli
 
+from nnlops_gen.base.errors import CardError
+from nnlops_gen.base.wide_text import wide_encoding
 from nnlops_gen.card.keys import KEYS
 from nnlops_gen.card.mistakes import remedy
 from nnlops_gen.card.rules import Choice, ListOf, Switch, Text, shown
-from nnlops_gen.errors import CardError
-from nnlops_gen.wide_text import wide_encoding
 
 Tables = dict[str, Any]
 LARGEST_CARD = 1_000_000  # bytes

@@ -9,8 +9,8 @@ from typing import Any, NoReturn
 
 import click
 
-from nnlops_gen.errors import CardError, Interrupted, RunError
-from nnlops_gen.version import __version__
+from nnlops_gen.base.errors import CardError, Interrupted, RunError
+from nnlops_gen.base.version import __version__
 
 COMMANDS = {
     "run": "Generate the events of a card.",

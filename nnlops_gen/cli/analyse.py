@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import click
 
+from nnlops_gen.base.errors import CardError
 from nnlops_gen.cli import options
 from nnlops_gen.cli.messages import progress_bar, show_notices
-from nnlops_gen.errors import CardError
 
 if TYPE_CHECKING:
     from nnlops_gen.analysis.result import Result

@@ -37,9 +37,9 @@ def command(
     as they are: no branching ratio is applied. INPUT may be - for standard input.
     """
     card = options.card_with_options(card_path, overrides, seed=seed)
+    from nnlops_gen.base.events import VIOLATIONS
     from nnlops_gen.event_files.decay import WITH_RESONANCE, decay_file
     from nnlops_gen.event_files.singlet_decays import ABOVE_TOP_PAIRS
-    from nnlops_gen.events import VIOLATIONS
 
     with progress_bar(None, quiet) as bar:
         counters = decay_file(card, path, output, keep_higgs, bar.update, **choices)

@@ -2,9 +2,9 @@
 
 import click
 
+from nnlops_gen.base.errors import CardError
 from nnlops_gen.cli import options
 from nnlops_gen.cli.messages import progress_bar
-from nnlops_gen.errors import CardError
 
 SMALLEST_CUT, MOST_CUTS = 1e-4, 1000
 

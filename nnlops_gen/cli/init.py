@@ -4,11 +4,11 @@ import os
 
 import click
 
+from nnlops_gen.base.errors import CardError, RunError
 from nnlops_gen.card.keys import PROCESSES
 from nnlops_gen.card.presets import PRESETS
 from nnlops_gen.card.schema import Card, Process
 from nnlops_gen.card.text import commented_toml
-from nnlops_gen.errors import CardError, RunError
 
 
 def _write_new(path: str, text: str) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from nnlops_gen.errors import CardError
+from nnlops_gen.base.errors import CardError
 
 if TYPE_CHECKING:
     from nnlops_gen.card.schema import Card

@@ -5,7 +5,7 @@ from itertools import starmap, zip_longest
 
 import click
 
-from nnlops_gen.errors import CardError
+from nnlops_gen.base.errors import CardError
 
 _FORMATS = (".png", ".pdf", ".svg")
 _MOST_PANELS = 64

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import click
 
+from nnlops_gen.base.errors import CardError
 from nnlops_gen.cli import options
 from nnlops_gen.cli.messages import progress_bar, show_notices
-from nnlops_gen.errors import CardError
 
 if TYPE_CHECKING:
     from nnlops_gen.card.schema import Card
@@ -70,8 +70,8 @@ def _run(card: "Card", events: range, destination: "Destination", resume: bool, 
     if destination.format == "parquet":
         require_possible(destination, resume, on_cluster)
 
+    from nnlops_gen.base.events import VIOLATIONS
     from nnlops_gen.compiled.cache import skip_numba_extensions
-    from nnlops_gen.events import VIOLATIONS
     from nnlops_gen.run.job import plan_file, write_events
     from nnlops_gen.run.shard_files import write_on_cluster
     from nnlops_gen.run.sinks import reserve_standard_output

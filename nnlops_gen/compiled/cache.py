@@ -29,8 +29,8 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
+from nnlops_gen.base.version import __version__
 from nnlops_gen.compiled.digest import source_digest
-from nnlops_gen.version import __version__
 
 _FORMAT = 1
 _NUMBA_SETTINGS = ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML")

@@ -16,7 +16,7 @@ import numpy as np
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, type_callable
 
-from nnlops_gen.arrays import Codes
+from nnlops_gen.base.arrays import Codes
 from nnlops_gen.compiled.by_address import ByAddress
 from nnlops_gen.compiled.inlined import LOCKSTEP
 from nnlops_gen.compiled.jit import jitable, kernel

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Integers, Mask
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.arrays import Array, Integers, Mask
+from nnlops_gen.base.errors import RunError
+from nnlops_gen.base.particles import ENERGY, GLUON
 from nnlops_gen.formats.event_text import Block
 from nnlops_gen.formats.headers import RunMetadata
 from nnlops_gen.formats.listing import BEAM, FINAL, INCOMING, Listing
 from nnlops_gen.formats.reading import EventFile, open_events
-from nnlops_gen.particles import ENERGY, GLUON
 
 # Relative to the total energy. The looser one is where Pythia rejects an event (Check:epTolErr).
 _OUR_PARTONS, _ANY_OTHER = 1e-10, 1e-4

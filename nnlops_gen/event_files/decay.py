@@ -9,10 +9,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from nnlops_gen.base.errors import CardError, RunError
+from nnlops_gen.base.version import __version__
 from nnlops_gen.card.keys import LIGHTEST_SYSTEM
 from nnlops_gen.card.schema import Card
 from nnlops_gen.card.text import to_toml, without_placement
-from nnlops_gen.errors import CardError, RunError
 from nnlops_gen.event_files.lhe_editing import decayed_event, extended_header, scale_is_free
 from nnlops_gen.event_files.singlet_decays import Decay, SingletDecays
 from nnlops_gen.event_files.singlets import FoundSinglet, singlet_pairs, undecayed_higgs
@@ -23,7 +24,6 @@ from nnlops_gen.formats.lhe.reader import LheEvent, header_pieces, parse_event, 
 from nnlops_gen.formats.lhe.writer import header_tags
 from nnlops_gen.processes.registry import HIGGS_FLAVOURS
 from nnlops_gen.run.whole_files import output_destination, write_whole
-from nnlops_gen.version import __version__
 
 EVENTS, DECAYS, PAIRS = "events", "Higgs bosons decayed", "pairs given radiation"
 UNTOUCHED, WITH_RESONANCE = "events left as they were", "events that need our hook"

@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
+from nnlops_gen.base.particles import PHOTON
 from nnlops_gen.formats.lhe.scales import scale_attribute
 from nnlops_gen.hadrons.pythia import import_pythia
 from nnlops_gen.hadrons.veto import is_too_hard
-from nnlops_gen.particles import PHOTON
 
 _SIMPLE_SHOWER = 1  # PartonShowers:model
 _INCOMING = -21  # Pythia's status

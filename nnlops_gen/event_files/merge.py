@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import count
 from typing import Any, NamedTuple
 
+from nnlops_gen.base.errors import CardError, RunError
 from nnlops_gen.card.text import physics_settings
-from nnlops_gen.errors import CardError, RunError
 from nnlops_gen.event_files.check import require_all_events
 from nnlops_gen.formats.event_text import open_text
 from nnlops_gen.formats.files import Damaged, open_input

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Codes, Integers
-from nnlops_gen.assembly import in_laboratory
+from nnlops_gen.base.arrays import Array, Codes, Integers
+from nnlops_gen.base.particles import GLUON, HIGGS, W_BOSON, Z_BOSON
+from nnlops_gen.base.systems import ISOTROPIC, QUARK, Systems
+from nnlops_gen.born.assembly import in_laboratory
 from nnlops_gen.card.doubts import heavy_top_fails
 from nnlops_gen.card.scales import scale_choices
 from nnlops_gen.card.schema import Card
@@ -15,9 +17,7 @@ from nnlops_gen.formulae.electroweak import z_vector_share
 from nnlops_gen.formulae.rows import direction, to_rest
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.generator import Radiation
-from nnlops_gen.particles import GLUON, HIGGS, W_BOSON, Z_BOSON
 from nnlops_gen.processes.registry import PROCESSES
-from nnlops_gen.systems import ISOTROPIC, QUARK, Systems
 
 ABOVE_TOP_PAIRS = "decays to g g above twice the top mass, where the heavy-top theory fails"
 

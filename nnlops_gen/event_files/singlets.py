@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.particles import ENERGY, GLUON, HIGGS, PHOTON, W_BOSON, Z_BOSON
 from nnlops_gen.formats.lhe.kernel import FINAL, INCOMING, RESONANCE
 from nnlops_gen.formats.lhe.reader import LheEvent
 from nnlops_gen.formats.lhe.scales import scale_attribute
 from nnlops_gen.formulae.electroweak import charge
 from nnlops_gen.formulae.masses import BOTTOM, CHARM
-from nnlops_gen.particles import ENERGY, GLUON, HIGGS, PHOTON, W_BOSON, Z_BOSON
 
 if TYPE_CHECKING:
     from pylhe import LHEParticle

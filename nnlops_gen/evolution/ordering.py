@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Integers
+from nnlops_gen.base.arrays import Integers
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR
+from nnlops_gen.base.systems import Particles, empty_particles
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.compiled.records import as_index
 from nnlops_gen.formulae.rows import load, store
-from nnlops_gen.particles import ANTICOLOUR, COLOUR
-from nnlops_gen.systems import Particles, empty_particles
 
 
 class Unordered(NamedTuple):

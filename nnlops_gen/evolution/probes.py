@@ -8,7 +8,7 @@ exp(-integral of (r - 1) density), and is positive since the rate exceeds r - 1.
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, Couplings, Vertex, coupling
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 
 _STANDARD_DEVIATIONS, _ROUNDING = 5.0, 0.01  # within which two estimates are one
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from itertools import pairwise
 from typing import NamedTuple
 
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.formats.files import Damaged, PathLike, input_name, open_input
 from nnlops_gen.formats.headers import PREFIX
 

@@ -12,8 +12,8 @@ from typing import Any
 
 from isal import isal_zlib
 
-from nnlops_gen.errors import RunError
-from nnlops_gen.wide_text import wide_encoding
+from nnlops_gen.base.errors import RunError
+from nnlops_gen.base.wide_text import wide_encoding
 
 if sys.version_info >= (3, 14):
     from compression import zstd

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from nnlops_gen.base.errors import CardError, RunError
+from nnlops_gen.base.version import __version__
 from nnlops_gen.card.schema import Card
 from nnlops_gen.card.text import from_toml, to_toml, without_placement
-from nnlops_gen.errors import CardError, RunError
-from nnlops_gen.version import __version__
 
 FORMAT_VERSION = 1
 PREFIX = "nnlops_gen_"

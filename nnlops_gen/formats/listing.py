@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Codes, Integers, Mask
-from nnlops_gen.events import event_of_each
+from nnlops_gen.base.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.base.events import event_of_each
 from nnlops_gen.formats.cross_section import Statement
 from nnlops_gen.formats.event_text import Block, quoted
 from nnlops_gen.formats.words import Words, split_words

@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from nnlops_gen.arrays import Array, Integers
+from nnlops_gen.base.arrays import Array, Integers
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formats.raw_bytes import Text, copy
 from nnlops_gen.formulae.vectors import Momentum

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from nnlops_gen.base.version import __version__
 from nnlops_gen.formats.headers import PREFIX, RunMetadata, from_pieces
-from nnlops_gen.version import __version__
 
 _CARD = PREFIX + "card"
 _MOST_NAMED = 5

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from nnlops_gen.events import Batch
+from nnlops_gen.base.events import Batch
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ENERGY, PX, PY, PZ
 from nnlops_gen.formats.headers import RunMetadata
-from nnlops_gen.particles import ANTICOLOUR, COLOUR, ENERGY, PX, PY, PZ
 
 _GROUP_BYTES = 1 << 24  # readers take a row group at a time, and the writer holds one in memory
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Codes, Integers, Mask
-from nnlops_gen.errors import CardError
+from nnlops_gen.base.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.base.errors import CardError
 from nnlops_gen.formats.cross_section import CrossSection, WeightSums, decide
 from nnlops_gen.formats.event_text import Block, EventText, open_text
 from nnlops_gen.formats.files import PathLike

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
-from nnlops_gen.errors import CardError
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.errors import CardError
 
 NOMINAL = "Weight"
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nnlops_gen.arrays import Array, Integers, Mask
+from nnlops_gen.base.arrays import Array, Integers, Mask
 from nnlops_gen.compiled.jit import jitable, kernel
 
 Bytes = NDArray[np.uint8]

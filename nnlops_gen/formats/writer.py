@@ -4,12 +4,12 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from nnlops_gen.errors import RunError
-from nnlops_gen.events import Batch, Bosons, Record
+from nnlops_gen.base.errors import RunError
+from nnlops_gen.base.events import Batch, Bosons, Record
+from nnlops_gen.base.systems import Particles
 from nnlops_gen.formats.deflate.encoder import gzip_member
 from nnlops_gen.formats.files import Data, compressed
 from nnlops_gen.formats.headers import RunMetadata
-from nnlops_gen.systems import Particles
 
 DESCRIPTION = "NNLO-matched sector shower"
 

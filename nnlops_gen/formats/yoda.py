@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.formats.files import Damaged, open_input
 from nnlops_gen.formats.files import PathLike as PathLike
 

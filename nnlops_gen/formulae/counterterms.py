@@ -18,7 +18,7 @@ from functools import cache
 import numpy as np
 from scipy.integrate import quad
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.qcd import PI2
 

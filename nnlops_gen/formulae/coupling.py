@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nnlops_gen.arrays import Array, Integers
+from nnlops_gen.base.arrays import Array, Integers
 from nnlops_gen.formulae.qcd import BOTTOM_MASS, CA, CHARM_MASS, FLAVOURS, PI2
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.formulae.qcd import PI2
 
 ALPHA_0 = 1.0 / 137.035999  # for real photons

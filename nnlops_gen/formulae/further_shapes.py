@@ -2,7 +2,7 @@
 
 import math
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.observables import (
     Vector,

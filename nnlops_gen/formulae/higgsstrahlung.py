@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable
 
 LARGEST_PHASE_SPACE_FACTOR = 3.14  # of (1 - x) (1 + 10 x + x^2), which it is for m_H = 0 and x = M^2 / s

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.formulae.dilogarithm import dilog
 from nnlops_gen.formulae.qcd import CF
 

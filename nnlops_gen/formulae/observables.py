@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.particles import ENERGY, PX, PY, PZ
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.particles import ENERGY, PX, PY, PZ
 
 # Up to here it is quicker to try every division of the particles into two sets.
 _FEW = 5

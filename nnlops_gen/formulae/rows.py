@@ -2,10 +2,10 @@
 
 import math
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.particles import ENERGY, GLUON, LAST_QUARK, PX, PY, PZ
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.vectors import Momentum, boost
-from nnlops_gen.particles import ENERGY, GLUON, LAST_QUARK, PX, PY, PZ
 
 
 @jitable

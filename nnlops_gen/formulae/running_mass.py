@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.formulae.qcd import ZETA3
 
 _STEPS = 64

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.formulae.coupling import RunningCoupling, beta0, cusp
 from nnlops_gen.formulae.series import positive_factor
 

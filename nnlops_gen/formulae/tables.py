@@ -1,6 +1,6 @@
 """Look-ups in tables, free of unpredictable branches."""
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.records import as_index
 

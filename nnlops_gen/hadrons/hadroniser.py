@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Codes
+from nnlops_gen.base.arrays import Array, Codes
+from nnlops_gen.base.errors import RunError
+from nnlops_gen.base.events import Batch
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR
 from nnlops_gen.card.schema import Card
-from nnlops_gen.errors import RunError
-from nnlops_gen.events import Batch
 from nnlops_gen.formulae.masses import BOTTOM, CHARM
 from nnlops_gen.hadrons.memory import Seeder
 from nnlops_gen.hadrons.record import FINAL, RecordCollector, final_state, in_record, put_particles
 from nnlops_gen.hadrons.rescue import with_events, with_masses
 from nnlops_gen.hadrons.settings import string_pythia
-from nnlops_gen.particles import ANTICOLOUR, COLOUR
 
 RETRIED = "events whose hadronisation was retried"
 GIVEN_MASSES = "events whose massless c and b needed masses to hadronise"

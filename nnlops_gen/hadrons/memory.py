@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.jit import kernel
-from nnlops_gen.errors import RunError
 from nnlops_gen.hadrons.pythia import INSTALL, import_wheel, new_pythia
 
 _UNSUPPORTED = f"this build of Pythia is not known to work for hadrons: {INSTALL}"

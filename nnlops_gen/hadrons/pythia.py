@@ -8,7 +8,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.errors import RunError
 
 INSTALL = 'run pip install "pythia8mc>=8.317,<8.318"'
 _WHEEL, _STANDARD = "pythia8mc", "pythia8"  # PyPI's build, and that of ./configure --with-python

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nnlops_gen.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.base.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.base.events import Batch, Record
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR
 from nnlops_gen.compiled.jit import jitable, kernel
-from nnlops_gen.events import Batch, Record
 from nnlops_gen.hadrons.memory import EntryCopies
-from nnlops_gen.particles import ANTICOLOUR, COLOUR
 
 FINAL, DECAYED, PARTON, COPIED = 1, 2, 11, 12
 _FIRST_DECAY_STATUS = 91  # Pythia's statuses from here on mark decay products

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
-from nnlops_gen.events import Batch
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.events import Batch
 
 _METRIC = np.array([-1.0, -1.0, -1.0, 1.0])
 

@@ -10,7 +10,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.particles import GLUON
+from nnlops_gen.base.systems import AS_MADE, Decays, Systems
 from nnlops_gen.card.schema import Shower
 from nnlops_gen.evolution.couplings import tabulate
 from nnlops_gen.evolution.settings import Settings
@@ -18,9 +20,7 @@ from nnlops_gen.formulae.coupling import RunningCoupling
 from nnlops_gen.formulae.masses import HeavyQuarks
 from nnlops_gen.formulae.scales import ScaleChoice
 from nnlops_gen.matched.matched_shower import MatchedShower
-from nnlops_gen.particles import GLUON
 from nnlops_gen.shower.sector_shower import SectorShower
-from nnlops_gen.systems import AS_MADE, Decays, Systems
 
 _BATCH = 5000
 

@@ -1,5 +1,7 @@
 """The steps from a system's history to its particles: their true momenta, and their place in the batch."""
 
+from nnlops_gen.base.particles import GLUON
+from nnlops_gen.base.systems import AS_MADE, ELECTRON, ISOTROPIC, QUARK
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.lockstep import InVectors
 from nnlops_gen.compiled.rng import uniform
@@ -34,8 +36,6 @@ from nnlops_gen.matched.state import (
     set_finished,
     singlet_of,
 )
-from nnlops_gen.particles import GLUON
-from nnlops_gen.systems import AS_MADE, ELECTRON, ISOTROPIC, QUARK
 
 
 @jitable

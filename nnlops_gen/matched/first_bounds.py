@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import kernel
 from nnlops_gen.compiled.scanning import BLOCK
 from nnlops_gen.evolution.couplings import COMPENSATION, NOMINAL, PAIRS, TWO_TO_FOUR, TWO_TO_THREE, log_scales

@@ -2,7 +2,7 @@
 
 import math
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.elementary import log
 from nnlops_gen.compiled.jit import jitable, unrolled
 from nnlops_gen.compiled.records import as_index

@@ -5,10 +5,11 @@ from functools import cache
 
 import numpy as np
 
+from nnlops_gen.base.events import VIOLATIONS
+from nnlops_gen.base.systems import ELECTRON, Decays, Systems
 from nnlops_gen.compiled.lockstep import IN_FLIGHT, Machine, Step
 from nnlops_gen.compiled.records import new_records
 from nnlops_gen.compiled.rng import first_stream
-from nnlops_gen.events import VIOLATIONS
 from nnlops_gen.evolution.couplings import THREE_TO_FOUR, TWO_TO_FOUR
 from nnlops_gen.evolution.ordering import in_order, room_for
 from nnlops_gen.evolution.probes import probe_rates
@@ -32,7 +33,6 @@ from nnlops_gen.matched.partons import MOST_PARTICLES
 from nnlops_gen.matched.tables import load_tables
 from nnlops_gen.processes.matrix_elements import EE_JJ
 from nnlops_gen.processes.registry import PROCESSES
-from nnlops_gen.systems import ELECTRON, Decays, Systems
 
 _COUNTED = {VIOLATED: VIOLATIONS, FROZEN: "trials past the edge of the NLO table"}
 _KINDS = (TWO_GLUONS, TWO_PAIRS, IDENTICAL_PAIRS)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from nnlops_gen.arrays import Array, Codes, Integers
+from nnlops_gen.base.arrays import Array, Codes, Integers
 from nnlops_gen.evolution.couplings import Couplings
 from nnlops_gen.evolution.ordering import Unordered
 from nnlops_gen.formulae.masses import HeavyQuarks

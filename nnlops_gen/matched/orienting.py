@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.lockstep import InVectors
 from nnlops_gen.compiled.rng import Words, restore, words_of

@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON, PHOTON, PX, PY, PZ
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.records import as_index
 from nnlops_gen.compiled.rng import State
@@ -17,7 +18,6 @@ from nnlops_gen.formulae.rows import load
 from nnlops_gen.formulae.states import FOUR_GLUONS, GGG, GQQ, TWO_GLUONS, Four, Three
 from nnlops_gen.matched.history import History, Singlet, shadow_of
 from nnlops_gen.matched.quark_masses import born_pair, four_massive, three_massive, with_heavy_pair
-from nnlops_gen.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON, PHOTON, PX, PY, PZ
 
 MOST_PARTICLES = 4
 FourCodes = tuple[int, int, int, int]

@@ -3,7 +3,7 @@
 The probes write over the history. So they come after its particles, and those of the second branching come first.
 """
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.rng import Stream

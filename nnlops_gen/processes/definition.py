@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.errors import CardError
 from nnlops_gen.card.schema import Card
-from nnlops_gen.errors import CardError
 from nnlops_gen.formulae.inclusive import k_factor
 from nnlops_gen.formulae.qcd import FLAVOURS, ByColour
 from nnlops_gen.formulae.scales import ScaleChoice

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.card.schema import Card
 from nnlops_gen.formulae.scales import ScaleChoice
 from nnlops_gen.processes.definition import PDG_CODES, BornChannel, ProcessDefinition

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from isal.isal_zlib import crc32  # the same as zlib's, and eight times as fast
 
+from nnlops_gen.base.events import Batch
 from nnlops_gen.card.schema import Card
-from nnlops_gen.events import Batch
 from nnlops_gen.formats.files import Data, compressed
 from nnlops_gen.formats.writing import RunInfo, make_writer
 from nnlops_gen.run.parallel import map_batches

@@ -6,9 +6,9 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
+from nnlops_gen.base.errors import CardError, RunError
 from nnlops_gen.card.schema import Cluster
 from nnlops_gen.compiled.digest import package_digest
-from nnlops_gen.errors import CardError, RunError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -5,9 +5,9 @@ import stat
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from nnlops_gen.base.errors import CardError, RunError
 from nnlops_gen.card.rules import shown
 from nnlops_gen.card.schema import Output
-from nnlops_gen.errors import CardError, RunError
 from nnlops_gen.formats.files import COMPRESSORS
 
 # The formats that each suffix allows, the usual one first.

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
 
+from nnlops_gen.base.errors import Interrupted, RunError
 from nnlops_gen.card.schema import Card
-from nnlops_gen.errors import Interrupted, RunError
 from nnlops_gen.formats.writing import RunInfo
 from nnlops_gen.run.chunks import FileContent
 from nnlops_gen.run.destination import Destination

@@ -5,9 +5,9 @@ from collections import abc
 from collections.abc import Callable
 from typing import TypeVar
 
+from nnlops_gen.base.events import Batch
 from nnlops_gen.card.checks import checked
 from nnlops_gen.card.schema import Card
-from nnlops_gen.events import Batch
 from nnlops_gen.run.cores import available_cores
 from nnlops_gen.run.pools import map_on_processes, map_on_threads
 

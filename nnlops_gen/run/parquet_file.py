@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from nnlops_gen.errors import CardError, RunError
-from nnlops_gen.events import Batch
+from nnlops_gen.base.errors import CardError, RunError
+from nnlops_gen.base.events import Batch
 from nnlops_gen.formats.writing import RunInfo
 from nnlops_gen.run.destination import Destination
 from nnlops_gen.run.job import Outcome, Progress, RateClock

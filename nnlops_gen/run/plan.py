@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
+from nnlops_gen.base.errors import CardError, RunError
+from nnlops_gen.base.version import __version__
 from nnlops_gen.card.schema import Card
 from nnlops_gen.card.text import physics_settings
 from nnlops_gen.compiled.digest import package_digest
-from nnlops_gen.errors import CardError, RunError
-from nnlops_gen.version import __version__
 
 PLAN_FORMAT = 1
 _VERSION, _CODE = "nnlops-gen's version", "nnlops-gen's code"

@@ -13,7 +13,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.errors import RunError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
+from nnlops_gen.base.errors import Interrupted, RunError
 from nnlops_gen.card.schema import Card
-from nnlops_gen.errors import Interrupted, RunError
 from nnlops_gen.formats.files import Data
 from nnlops_gen.run.cluster import map_on_cluster
 from nnlops_gen.run.parallel import batch_starts

@@ -11,7 +11,7 @@ from contextlib import suppress
 from io import FileIO
 from typing import Protocol
 
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.formats.files import Data
 from nnlops_gen.run.chunks import Chunk, FileContent
 from nnlops_gen.run.destination import Destination

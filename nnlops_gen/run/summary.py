@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nnlops_gen.events import VIOLATIONS, Batch
+from nnlops_gen.base.events import VIOLATIONS, Batch
 from nnlops_gen.formats.writing import RunInfo
 
 

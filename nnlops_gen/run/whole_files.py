@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from typing import BinaryIO
 
+from nnlops_gen.base.errors import CardError, Interrupted, RunError
 from nnlops_gen.card.schema import Output
-from nnlops_gen.errors import CardError, Interrupted, RunError
 from nnlops_gen.formats.files import compressed
 from nnlops_gen.run.destination import Destination, find_destination, suits
 from nnlops_gen.run.shards import whole_file

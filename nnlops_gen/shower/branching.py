@@ -6,6 +6,7 @@ all the factors up to the Jacobian.
 
 from typing import NamedTuple
 
+from nnlops_gen.base.particles import GLUON
 from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.elementary import on_circle
 from nnlops_gen.compiled.jit import jitable
@@ -22,7 +23,6 @@ from nnlops_gen.formulae.masses import dead_cone, massive_recoiler, pair_factor,
 from nnlops_gen.formulae.massive_maps import Antenna
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.formulae.vectors import Momentum
-from nnlops_gen.particles import GLUON
 from nnlops_gen.shower.colour import passes_colour_veto
 from nnlops_gen.shower.partons import NOBODY, Body, antenna_of, apply, body_of, momentum, move, partner_of, undo
 from nnlops_gen.shower.sector_veto import in_sector, resolution_between

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.elementary import log
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, PLAIN, POINTS_PER_UNIT, Couplings, log_scales

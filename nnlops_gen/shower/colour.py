@@ -5,12 +5,12 @@ their pairs, each with the product of the two signs. That is exact for a soft gl
 are strongly ordered.
 """
 
+from nnlops_gen.base.particles import COLOUR, GLUON
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.rng import State, uniform
 from nnlops_gen.formulae.antennae import eikonal
 from nnlops_gen.formulae.qcd import N
 from nnlops_gen.formulae.vectors import Momentum, quick_invariant
-from nnlops_gen.particles import COLOUR, GLUON
 from nnlops_gen.shower.partons import NOBODY, Parton, Partons, invariant_of, momentum
 
 _LARGEST_RATIO = 2.0  # reached off q g qbar; with more partons, a larger one counts as this

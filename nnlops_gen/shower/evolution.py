@@ -2,6 +2,7 @@
 
 import math
 
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, GLUON, PHOTON
 from nnlops_gen.compiled.elementary import exp, log
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.lockstep import DONE
@@ -14,7 +15,6 @@ from nnlops_gen.formulae.masses import QuarkPair, mass2, pair_velocity
 from nnlops_gen.formulae.massive_maps import emit_from_pair
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.formulae.vectors import Momentum, invariant
-from nnlops_gen.particles import ANTICOLOUR, COLOUR, GLUON, PHOTON
 from nnlops_gen.shower.clock import time_at
 from nnlops_gen.shower.partons import (
     NOBODY,

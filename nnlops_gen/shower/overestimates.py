@@ -13,6 +13,7 @@ cutoff, so that the rate of trials is constant from one branching to the next.
 import math
 from typing import NamedTuple
 
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, GLUON
 from nnlops_gen.compiled.elementary import log
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.lockstep import InVectors
@@ -20,7 +21,6 @@ from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN
 from nnlops_gen.formulae.masses import heaviest_open
 from nnlops_gen.formulae.massive_maps import Antenna, lightlike
 from nnlops_gen.formulae.qcd import CA
-from nnlops_gen.particles import ANTICOLOUR, COLOUR, GLUON
 from nnlops_gen.shower.partons import (
     GLUON_EMITS,
     GLUON_RECOILS,

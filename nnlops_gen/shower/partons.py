@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON, PHOTON, PX, PY, PZ
+from nnlops_gen.base.systems import Particles
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.records import Record, as_index, fields, new_records, record_type
 from nnlops_gen.formulae.massive_maps import Antenna
 from nnlops_gen.formulae.vectors import Momentum, massive_invariant, quick_invariant
-from nnlops_gen.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON, PHOTON, PX, PY, PZ
-from nnlops_gen.systems import Particles
 
 NOBODY = -1
 Parton = Record  # one record of Partons

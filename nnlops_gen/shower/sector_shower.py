@@ -5,21 +5,21 @@ from collections import Counter
 
 import numpy as np
 
+from nnlops_gen.base.events import VIOLATIONS
+from nnlops_gen.base.particles import GLUON
+from nnlops_gen.base.systems import Decays, Systems
 from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.lockstep import IN_FLIGHT, Machine
 from nnlops_gen.compiled.records import new_records
 from nnlops_gen.compiled.scanning import BLOCK
-from nnlops_gen.events import VIOLATIONS
 from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, PLAIN
 from nnlops_gen.evolution.ordering import in_order, room_for
 from nnlops_gen.evolution.probes import probe_rates
 from nnlops_gen.evolution.settings import Settings
-from nnlops_gen.particles import GLUON
 from nnlops_gen.shower import branching, evolution, overestimates, state, trials, variations
 from nnlops_gen.shower.clock import make_clock
 from nnlops_gen.shower.partons import new_partons
 from nnlops_gen.shower.state import Results, Setup, Shower, Starts
-from nnlops_gen.systems import Decays, Systems
 
 PLAIN_SHOWER = Machine(
     {

@@ -5,10 +5,10 @@ This is eq. (31) of arXiv:2108.07133.
 
 import math
 
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, GLUON
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.records import as_index
 from nnlops_gen.formulae.sectors import plain_pair_resolution, pt2
-from nnlops_gen.particles import ANTICOLOUR, COLOUR, GLUON
 from nnlops_gen.shower.partons import Body, Parton, Partons, invariant_between, invariant_of, partner_of
 from nnlops_gen.shower.state import Event
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Integers
+from nnlops_gen.base.arrays import Array, Integers
+from nnlops_gen.base.systems import Particles
 from nnlops_gen.compiled.lockstep import DONE
 from nnlops_gen.compiled.records import INDEX, Record, fields, record_type
 from nnlops_gen.evolution.couplings import Couplings
@@ -13,7 +14,6 @@ from nnlops_gen.formulae.masses import HeavyQuarks
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.shower.clock import Clock
 from nnlops_gen.shower.partons import Partons
-from nnlops_gen.systems import Particles
 
 # The steps. sector_shower.py says which function takes each.
 BEGIN, REFRESH, CENSUS, DRAW, RECOIL, MASSIVE_RECOIL, SLOW_RECOIL, VETO, PROBE, BRANCHED, PAUSE, END = range(

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from nnlops_gen.base.particles import COLOUR, GLUON
 from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.elementary import exp, log
 from nnlops_gen.compiled.jit import jitable
@@ -12,7 +13,6 @@ from nnlops_gen.compiled.scanning import BLOCK, count_in_block
 from nnlops_gen.formulae.antennae import emission_weight, splitting_weight
 from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN
 from nnlops_gen.formulae.tables import read
-from nnlops_gen.particles import COLOUR, GLUON
 from nnlops_gen.shower.overestimates import EMISSION_RATE, rate_of_a_flavour, reach, splitting_rate
 from nnlops_gen.shower.partons import GLUON_EMITS, GLUON_RECOILS, MASSIVE
 from nnlops_gen.shower.state import (

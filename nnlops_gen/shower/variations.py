@@ -1,11 +1,11 @@
 """The variations' factors for a finished search of the plain shower, by the probes of evolution/probes.py."""
 
+from nnlops_gen.base.particles import GLUON
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.rng import exponential
 from nnlops_gen.evolution.couplings import PLAIN, Vertex
 from nnlops_gen.evolution.probes import weigh_branching, weigh_probe
 from nnlops_gen.formulae.tables import read
-from nnlops_gen.particles import GLUON
 from nnlops_gen.shower.partons import apply
 from nnlops_gen.shower.state import BRANCHED, DRAW, PAUSE, Event, Shower
 

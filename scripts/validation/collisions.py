@@ -10,14 +10,14 @@ import click
 import numpy as np
 
 from nnlops_gen.analysis.measure import thrust_shapes
-from nnlops_gen.assembly import assemble, in_laboratory
+from nnlops_gen.base.events import VIOLATIONS
+from nnlops_gen.base.systems import ELECTRON, QUARK, Collisions, Particles, Systems
+from nnlops_gen.born.assembly import assemble, in_laboratory
 from nnlops_gen.born.stage import BornStage
 from nnlops_gen.card import load_card
 from nnlops_gen.card.checks import build_card
 from nnlops_gen.card.presets import PRESETS
-from nnlops_gen.events import VIOLATIONS
 from nnlops_gen.generator import Generator, Radiation
-from nnlops_gen.systems import ELECTRON, QUARK, Collisions, Particles, Systems
 from scripts.validation.common import events_option, finish, reference, workers_option
 
 EVENTS = 2e6

@@ -14,7 +14,7 @@ import numba
 import numpy as np
 
 import nnlops_gen
-from nnlops_gen.arrays import Array, Integers
+from nnlops_gen.base.arrays import Array, Integers
 from nnlops_gen.card.text import from_toml
 from nnlops_gen.formulae.observables import DURHAM_COLUMNS, durham, thrust
 from scripts.validation.common import events_option, finish, reference, workers_option

@@ -14,7 +14,7 @@ import click
 import numpy as np
 
 import nnlops_gen
-from nnlops_gen.arrays import Array, Integers
+from nnlops_gen.base.arrays import Array, Integers
 from nnlops_gen.card.text import from_toml
 from nnlops_gen.compiled.jit import kernel
 from nnlops_gen.formulae.observables import DURHAM_COLUMNS, c_parameter, durham, thrust

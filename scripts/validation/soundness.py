@@ -12,10 +12,10 @@ import click
 import numpy as np
 
 import nnlops_gen
+from nnlops_gen.base.events import VIOLATIONS, Batch, event_of_each
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON, PHOTON
 from nnlops_gen.card.text import from_toml, toml_value
-from nnlops_gen.events import VIOLATIONS, Batch, event_of_each
 from nnlops_gen.formulae.masses import BOTTOM, CHARM
-from nnlops_gen.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON, PHOTON
 from scripts.validation.common import events_option, finish, processes_argument, workers_option
 
 EVENTS = 1e6

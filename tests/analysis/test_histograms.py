@@ -14,7 +14,7 @@ from nnlops_gen.analysis.from_file import analyse_file
 from nnlops_gen.analysis.histograms import ENTRIES, SUM_W, SUM_W2
 from nnlops_gen.analysis.measure import measure
 from nnlops_gen.analysis.result import read_result, write_result
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.formulae import observables
 
 

@@ -22,8 +22,8 @@ from nnlops_gen.analysis.lep_tables import ENERGIES, tables_at
 from nnlops_gen.analysis.measure import measure
 from nnlops_gen.analysis.measure_lep import all_shapes, measure_lep
 from nnlops_gen.analysis.result import Result, read_result, write_result
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.card.schema import Card
-from nnlops_gen.errors import RunError
 from nnlops_gen.hadrons import Hadroniser
 
 RNG = np.random.default_rng(5)

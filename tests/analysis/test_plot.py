@@ -11,7 +11,7 @@ from nnlops_gen.analysis.drawing import draw
 from nnlops_gen.analysis.histograms import Histograms
 from nnlops_gen.analysis.measure import measure
 from nnlops_gen.analysis.result import Result, write_result
-from nnlops_gen.errors import CardError, RunError
+from nnlops_gen.base.errors import CardError, RunError
 
 BATCH = partons(range(300))
 VALUES, EEC = measure(BATCH.offsets, BATCH.momenta, BATCH.pdg)

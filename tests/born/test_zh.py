@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from born_events import mass, pull, seen_from, unit
 
-from nnlops_gen.assembly import assemble
+from nnlops_gen.born.assembly import assemble
 from scripts.validation.collisions import NARROW_Z, ZH, zh
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from nnlops_gen.base.events import Batch, Record
 from nnlops_gen.card.schema import Card, Process, Run, Variations
-from nnlops_gen.events import Batch, Record
 from nnlops_gen.formats.writing import RunInfo, make_writer
 
 FORMATS = ["hepmc3", "lhe", "hepmc2"]

@@ -7,7 +7,7 @@ import pytest
 from files.by_others import lhe
 from files.made_up import FORMATS, file_bytes, hadrons, partons, write
 
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.event_files.check import check_file
 
 EVENTS = range(10, 20)

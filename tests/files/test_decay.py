@@ -9,8 +9,8 @@ import pytest
 from files.higgs_files import HIGGS_MASS, SCALUP, decay_card, higgs_file
 from files.made_up import write
 
+from nnlops_gen.base.errors import CardError, RunError
 from nnlops_gen.card.text import from_toml, to_toml
-from nnlops_gen.errors import CardError, RunError
 from nnlops_gen.event_files.check import check_file
 from nnlops_gen.event_files.decay import DECAYS, UNTOUCHED, WITH_RESONANCE, decay_file
 from nnlops_gen.event_files.singlet_decays import SingletDecays

@@ -11,12 +11,12 @@ from files.test_decay import momentum, read
 from matched_events import thrust_and_axis
 from scipy.stats import ks_2samp
 
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.errors import RunError
+from nnlops_gen.base.events import Batch
 from nnlops_gen.event_files.check import check_file
 from nnlops_gen.event_files.decay import DECAYS, NOT_ASKED, OUT_OF_RANGE, PAIRS, decay_file
 from nnlops_gen.event_files.singlet_decays import SingletDecays
 from nnlops_gen.event_files.singlets import ALREADY_OURS, FROM_TOPS, UNPAIRED, FoundSinglet
-from nnlops_gen.events import Batch
 from nnlops_gen.generator import Generator
 
 MATCHED = {"shower": {"stop": "matched"}}

@@ -9,7 +9,7 @@ import pytest
 from files.made_up import FORMATS, SIGMAS, file_bytes, partons, write
 
 from nnlops_gen.analysis.result import read_result
-from nnlops_gen.errors import CardError, Interrupted, RunError
+from nnlops_gen.base.errors import CardError, Interrupted, RunError
 from nnlops_gen.event_files.check import check_file
 from nnlops_gen.event_files.merge import Merger
 

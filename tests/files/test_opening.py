@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from files.made_up import file_bytes, write
 
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.event_files.merge import Merger
 from nnlops_gen.formats.files import Damaged, compressed, open_input, zstd
 from nnlops_gen.formats.words import split_words

@@ -12,7 +12,7 @@ from nnlops_gen.analysis.booking import BOOKINGS
 from nnlops_gen.analysis.from_file import analyse_file
 from nnlops_gen.analysis.histograms import SUM_W, SUM_W2, Histograms
 from nnlops_gen.analysis.measure import measure
-from nnlops_gen.errors import CardError, RunError
+from nnlops_gen.base.errors import CardError, RunError
 from nnlops_gen.event_files.check import check_file
 from nnlops_gen.formats import event_text
 from nnlops_gen.formats.reading import Choices

@@ -14,8 +14,8 @@ import pylhe
 import pytest
 from files.made_up import FORMATS, NAMES, SIGMAS, file_bytes, hadrons, partons, run_info
 
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.card.schema import Output
-from nnlops_gen.errors import RunError
 from nnlops_gen.formats import event_text as stream
 from nnlops_gen.formats.headers import EventRange
 from nnlops_gen.formats.reading import open_events

@@ -9,7 +9,7 @@ import pylhe
 import pytest
 from files.made_up import ENERGY, FORMATS, NAMES, SIGMAS, file_bytes, hadrons, partons, run_info, write
 
-from nnlops_gen.errors import CardError, RunError
+from nnlops_gen.base.errors import CardError, RunError
 from nnlops_gen.formats.hepmc import kernel as hepmc3_kernel
 from nnlops_gen.formats.lhe import kernel as lhe_kernel
 from nnlops_gen.formats.writing import make_writer

@@ -7,7 +7,7 @@ from types import ModuleType
 import pytest
 
 import nnlops_gen.event_files
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.hadrons import memory
 from nnlops_gen.hadrons.pythia import import_pythia, new_pythia
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from nnlops_gen.analysis.identified import valence_quarks
+from nnlops_gen.base.errors import RunError
+from nnlops_gen.base.events import Batch
 from nnlops_gen.card.checks import build_card
 from nnlops_gen.card.schema import Card, Hadrons, Run
-from nnlops_gen.errors import RunError
-from nnlops_gen.events import Batch
 from nnlops_gen.generator import Generator
 from nnlops_gen.hadrons import Hadroniser
 from nnlops_gen.hadrons.hadroniser import GIVEN_MASSES, RETRIED, SHOWERED_AGAIN

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from matched_events import generator, s_of, three_parton_parents, with_partons
 
-from nnlops_gen.events import VIOLATIONS
+from nnlops_gen.base.events import VIOLATIONS
 
 
 @pytest.mark.parametrize("massive", [False, True])

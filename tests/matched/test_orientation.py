@@ -7,6 +7,7 @@ import pytest
 from matched_events import born_quarks, generator, histories, s_of, thrust_and_axis, weak_coupling, with_partons
 from scipy import stats
 
+from nnlops_gen.base.systems import ELECTRON
 from nnlops_gen.card.text import from_toml
 from nnlops_gen.compiled.jit import kernel
 from nnlops_gen.compiled.rng import new_state, start, words_of
@@ -18,7 +19,6 @@ from nnlops_gen.matched.history import shadow_of, through_three_partons
 from nnlops_gen.matched.orientation import Orientation, try_electron
 from nnlops_gen.matched.state import history_of
 from nnlops_gen.processes.ee_jj import oriented
-from nnlops_gen.systems import ELECTRON
 
 # At the Z pole, with a left-handed electron, b quarks have the asymmetry A_b = 0.935 (hep-ex/0509008).
 POLARISED = {"flavours": ["b"], "electron_polarisation": -1.0}

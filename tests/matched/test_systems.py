@@ -5,11 +5,11 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from nnlops_gen.assembly import assemble
+from nnlops_gen.base.events import VIOLATIONS
+from nnlops_gen.base.systems import ISOTROPIC, QUARK, BornBoson, Collisions, Particles, Systems
+from nnlops_gen.born.assembly import assemble
 from nnlops_gen.card.text import from_toml
-from nnlops_gen.events import VIOLATIONS
 from nnlops_gen.generator import Radiation
-from nnlops_gen.systems import ISOTROPIC, QUARK, BornBoson, Collisions, Particles, Systems
 
 CARD = from_toml("variations.scale = [2.0]\nshower.photons = true")
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from matched_events import generator, thrust_and_axis
 
-from nnlops_gen.events import VIOLATIONS
+from nnlops_gen.base.events import VIOLATIONS
 
 VARIATIONS = {"scale": [0.5, 2.0], "alpha_s": [0.11]}
 

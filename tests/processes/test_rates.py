@@ -7,7 +7,7 @@ import pytest
 from born_events import born
 from matched_events import generator
 
-from nnlops_gen.errors import CardError
+from nnlops_gen.base.errors import CardError
 
 # tests/born has the quark masses, the running of alpha and the top loop.
 AS_PLAIN = {"quarks": {"massive": False}, "electroweak": {"running_alpha": False, "bottom_vertex": False}}

@@ -51,7 +51,7 @@ class Install:
         self.package.mkdir()
         (root / "tmp").mkdir()
         real = Path(nnlops_gen.__file__).parent
-        shutil.copy(real / "version.py", self.package)
+        shutil.copytree(real / "base", self.package / "base", ignore=shutil.ignore_patterns("__pycache__"))
         shutil.copytree(real / "compiled", self.package / "compiled", ignore=shutil.ignore_patterns("__pycache__"))
         for name, text in {"__init__.py": "", "callee.py": CALLEE, "kernels.py": KERNELS}.items():
             (self.package / name).write_text(text)

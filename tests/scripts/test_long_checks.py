@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from nnlops_gen.base.events import VIOLATIONS
 from nnlops_gen.card.text import from_toml
-from nnlops_gen.events import VIOLATIONS
 from scripts.validation import second_order, soundness
 from scripts.validation.common import fit_curve
 

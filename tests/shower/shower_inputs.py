@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from nnlops_gen.base.events import Batch
+from nnlops_gen.base.particles import GLUON
+from nnlops_gen.base.systems import AS_MADE, Decays, Particles, Systems
 from nnlops_gen.card.schema import Card, Process, Qcd, Quarks, Run, Shower, Variations
-from nnlops_gen.events import Batch
 from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.formulae.maps import SHARED, SPLITTING, Branching, branch
 from nnlops_gen.formulae.vectors import Momentum
-from nnlops_gen.particles import GLUON
 from nnlops_gen.shower.sector_shower import SectorShower
-from nnlops_gen.systems import AS_MADE, Decays, Particles, Systems
 
 
 def make_card(

@@ -8,13 +8,13 @@ the new state. It shares only the antennae, the map and the coupling with the re
 import numba
 import numpy as np
 
+from nnlops_gen.base.particles import GLUON
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae import antennae
 from nnlops_gen.formulae.global_recoil import branch_both_ways
 from nnlops_gen.formulae.maps import SHARED, Branching
 from nnlops_gen.formulae.massive_maps import Antenna
 from nnlops_gen.formulae.vectors import Momentum, boost, dot
-from nnlops_gen.particles import GLUON
 
 PDG, COLOUR, ANTICOLOUR = 4, 5, 6
 CEILING = 4.0  # of the density in logit u and logit v, over the coupling

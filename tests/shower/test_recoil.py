@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from matched.test_phase_space import rambo
 
+from nnlops_gen.base.systems import Particles
 from nnlops_gen.compiled.jit import kernel
 from nnlops_gen.formulae.counterterms import quark_dipole_ratio
 from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN, NEWTON_STEPS, branch_both_ways, jacobian_cap
@@ -16,7 +17,6 @@ from nnlops_gen.formulae.states import QGQ, three_momenta
 from nnlops_gen.formulae.vectors import Momentum, combine, dot, invariant
 from nnlops_gen.shower.colour import abelian_ratio
 from nnlops_gen.shower.partons import load, new_partons
-from nnlops_gen.systems import Particles
 
 AT_REST = Momentum(0.0, 0.0, 0.0, 1.0)
 

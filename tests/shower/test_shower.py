@@ -6,10 +6,10 @@ import pytest
 from shower.shower_inputs import Plain, born_events, identical_quarks, make_card, massive_born, soft_gluon
 from shower.slow_shower import slow_shower
 
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON
 from nnlops_gen.card.scales import scale_choices
 from nnlops_gen.card.schema import Variations
 from nnlops_gen.formulae.masses import QuarkPair, emission_factor, massless_emission
-from nnlops_gen.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON
 
 
 def observables(offsets, momenta, pdg):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nnlops_gen.arrays import Integers
+from nnlops_gen.base.arrays import Integers
 
 NUMERAL_BITS = 4
 SHORTEST_MATCH, LONGEST_MATCH, FARTHEST_MATCH = 8, 256, 1 << 15

@@ -8,7 +8,7 @@ import struct
 import numpy as np
 from isal import isal_zlib
 
-from nnlops_gen.arrays import Integers
+from nnlops_gen.base.arrays import Integers
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.formats.deflate.code import (
     END_OF_BLOCK,

@@ -2,11 +2,11 @@
 
 import math
 
+from nnlops_gen.base.particles import GLUON, PHOTON
+from nnlops_gen.base.systems import Particles
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.rows import load
 from nnlops_gen.formulae.vectors import Momentum, combine, dot
-from nnlops_gen.particles import GLUON, PHOTON
-from nnlops_gen.systems import Particles
 
 
 @jitable

@@ -5,9 +5,11 @@ Particles 1 and 2 are the beams. Then comes each boson with its Born pair, then 
 
 from typing import NamedTuple
 
-from nnlops_gen.arrays import Array, Codes
+from nnlops_gen.base.arrays import Array, Codes
+from nnlops_gen.base.events import Bosons, Record
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ELECTRON_CODE, GLUON
+from nnlops_gen.base.systems import Particles
 from nnlops_gen.compiled.jit import jitable, kernel
-from nnlops_gen.events import Bosons, Record
 from nnlops_gen.formats.hepmc.born_pair import born_parton
 from nnlops_gen.formats.numbers import (
     FIELD,
@@ -23,8 +25,6 @@ from nnlops_gen.formats.numbers import (
 from nnlops_gen.formats.raw_bytes import Text
 from nnlops_gen.formulae.rows import is_parton, load
 from nnlops_gen.formulae.vectors import Momentum, combine
-from nnlops_gen.particles import ANTICOLOUR, COLOUR, ELECTRON_CODE, GLUON
-from nnlops_gen.systems import Particles
 
 FIRST_PARENT, LAST_PARENT = range(2)
 FINAL, BEAM, BOSON, BORN_PARTON = 1, 4, 22, 23  # statuses; the last two are Pythia's for the same things

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.base.arrays import Array, Codes, Integers, Mask
 from nnlops_gen.formats.cross_section import Statement, is_placeholder
 from nnlops_gen.formats.event_text import Block, EventText
 from nnlops_gen.formats.listing import DECAYED, Lines, Listing, without_comments

@@ -2,8 +2,8 @@
 
 import io
 
-from nnlops_gen.errors import CardError, RunError
-from nnlops_gen.events import Batch
+from nnlops_gen.base.errors import CardError, RunError
+from nnlops_gen.base.events import Batch
 from nnlops_gen.formats.files import Data, compressed
 from nnlops_gen.formats.headers import RunMetadata
 from nnlops_gen.formats.hepmc.writer3 import VERSION_LINE, Hepmc3Writer, escape

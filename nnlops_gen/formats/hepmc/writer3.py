@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from nnlops_gen.events import Batch, Record
+from nnlops_gen.base.events import Batch, Record
+from nnlops_gen.base.particles import GLUON
+from nnlops_gen.base.systems import Particles
 from nnlops_gen.formats.buffers import filled
 from nnlops_gen.formats.headers import RunMetadata
 from nnlops_gen.formats.hepmc import kernel as hepmc3_kernel
 from nnlops_gen.formats.numbers import as_text
 from nnlops_gen.formats.writer import DESCRIPTION, NO_BEAMS, NO_BOSONS, Writer, rows_of
-from nnlops_gen.particles import GLUON
 from nnlops_gen.processes.definition import pole_mass
-from nnlops_gen.systems import Particles
 
 VERSION_LINE = "HepMC::Version 3.02.05"
 

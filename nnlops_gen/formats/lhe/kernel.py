@@ -6,9 +6,11 @@ Two decays need two scales: each then has its boson's line, and its scale in <sc
 
 from typing import NamedTuple
 
-from nnlops_gen.arrays import Array, Integers, Mask
+from nnlops_gen.base.arrays import Array, Integers, Mask
+from nnlops_gen.base.events import Bosons
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ELECTRON_CODE
+from nnlops_gen.base.systems import Particles
 from nnlops_gen.compiled.jit import jitable, kernel
-from nnlops_gen.events import Bosons
 from nnlops_gen.formats.lhe.scales import AFTER_TAG, BEFORE_TAG
 from nnlops_gen.formats.numbers import (
     FIELD,
@@ -24,8 +26,6 @@ from nnlops_gen.formats.numbers import (
 from nnlops_gen.formats.raw_bytes import Text
 from nnlops_gen.formulae.rows import is_parton, load
 from nnlops_gen.formulae.vectors import Momentum
-from nnlops_gen.particles import ANTICOLOUR, COLOUR, ELECTRON_CODE
-from nnlops_gen.systems import Particles
 
 INCOMING, FINAL, RESONANCE = -1, 1, 2  # statuses
 UNKNOWN_SPIN = 9

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Integers
-from nnlops_gen.errors import RunError
+from nnlops_gen.base.arrays import Array, Integers
+from nnlops_gen.base.errors import RunError
 from nnlops_gen.formats.cross_section import Statement, is_placeholder
 from nnlops_gen.formats.event_text import Block, EventText, with_c_exponents
 from nnlops_gen.formats.headers import PREFIX

@@ -5,10 +5,10 @@ from html import escape
 
 import numpy as np
 
+from nnlops_gen.base.errors import RunError
+from nnlops_gen.base.events import Batch
 from nnlops_gen.card.scales import scale_choices
 from nnlops_gen.card.schema import Process
-from nnlops_gen.errors import RunError
-from nnlops_gen.events import Batch
 from nnlops_gen.formats.buffers import filled
 from nnlops_gen.formats.headers import RunMetadata
 from nnlops_gen.formats.lhe.kernel import UNKNOWN_SPIN, LheConstants, LheEvents, format_events, size_bound

@@ -6,7 +6,7 @@ asymmetric part sigma_A with (3/4) (2 f - 1) cos theta.
 
 import math
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.currents import SpinDensity, at_azimuth, harmonics, mean, weighted
 from nnlops_gen.formulae.observables import Vector

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.integrals.fixed_order import integrands
 from nnlops_gen.integrals.fixed_order.angles import MOMENTS
 from nnlops_gen.integrals.fixed_order.shapes import COLUMNS, FIRST_ORDER, SECOND_ORDER, new_shapes

@@ -10,7 +10,7 @@ Each kernel adds its terms at points of the unit cube.
 import math
 from typing import NamedTuple
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.formulae.currents import mean, times
 from nnlops_gen.formulae.histories import channel_count, channel_of

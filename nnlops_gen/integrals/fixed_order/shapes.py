@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Integers
+from nnlops_gen.base.arrays import Array, Integers
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.observables import DURHAM_COLUMNS, Vector, c_parameter, durham, hemispheres, thrust
 from nnlops_gen.formulae.qcd import ByColour

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.qcd import PI2
 from nnlops_gen.formulae.states import Invariants

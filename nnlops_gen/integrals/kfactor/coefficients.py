@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.formulae.qcd import CF, FLAVOURS, N
 
 TERMS = ("first", "n", "inverse_n", "nf", "identical")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.formulae.currents import SpinDensity, at_azimuth, harmonics, weighted
 from nnlops_gen.formulae.histories import channel_count, channel_of

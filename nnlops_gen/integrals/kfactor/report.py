@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.card.scales import scale_choices
 from nnlops_gen.card.schema import Card
 from nnlops_gen.formulae.currents import polar_shapes

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.integrals.kfactor.coefficients import COLOUR_FACTORS, TOTAL, Coefficients
 
 PATH = Path(__file__).with_name("coefficients.json")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.currents import SpinDensity, mean, times, weighted
 from nnlops_gen.formulae.maps import SHARED, SPLITTING, cluster

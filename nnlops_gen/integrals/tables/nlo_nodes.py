@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.stats import qmc
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.formulae.qcd import FLAVOURS, ByColour, N
 from nnlops_gen.formulae.states import STATE_COLOUR, largest_u, multiplicity, three_invariants
 from nnlops_gen.integrals.sobol import HALF_SOBOL_STEP

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from scipy.special import expit
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.formulae.states import QGQ, STATE_COLOUR, largest_u, three_invariants
 from nnlops_gen.integrals.tables.nlo_nodes import NodeValue, nlo_correction
 from nnlops_gen.matched.grid import NODES, SMALLEST_T, node_point, stencils

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.formulae.histories import MAX_CHANNELS, channel_count, channel_of, spectator
 from nnlops_gen.formulae.states import GGG, GQQ, STATE_COLOUR

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.formulae.counterterms import (
     gluon_remainder,

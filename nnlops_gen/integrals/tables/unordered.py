@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import kernel
 from nnlops_gen.formulae.histories import channel_count, channel_of
 from nnlops_gen.integrals.sobol import HALF_SOBOL_STEP, replica_sequence

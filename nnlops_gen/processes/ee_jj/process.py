@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.particles import ELECTRON_CODE
 from nnlops_gen.card.schema import Card
 from nnlops_gen.formulae import electroweak, massive_rates
 from nnlops_gen.formulae.electroweak import ALPHA_0, LEFT, PICOBARN, RIGHT, charge, z_couplings
@@ -12,7 +13,6 @@ from nnlops_gen.formulae.qcd import CF, FLAVOURS, ZETA3, ByColour, N
 from nnlops_gen.formulae.scales import ScaleChoice
 from nnlops_gen.formulae.series import colour_sum
 from nnlops_gen.formulae.states import QGQ
-from nnlops_gen.particles import ELECTRON_CODE
 from nnlops_gen.processes.definition import PDG_CODES, BornChannel, ProcessDefinition, pole_mass
 from nnlops_gen.processes.matrix_elements import EE_JJ
 

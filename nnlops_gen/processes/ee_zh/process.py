@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.particles import ELECTRON_CODE
 from nnlops_gen.card.keys import LIGHTEST_SYSTEM
 from nnlops_gen.card.schema import Card
 from nnlops_gen.formulae.electroweak import PICOBARN, is_quark, luminosities, z_couplings
 from nnlops_gen.formulae.higgsstrahlung import over_z_line
 from nnlops_gen.formulae.qcd import N
 from nnlops_gen.formulae.scales import ScaleChoice
-from nnlops_gen.particles import ELECTRON_CODE
 from nnlops_gen.processes.definition import PDG_CODES, BornChannel
 from nnlops_gen.processes.ee_jj.process import PROCESS as Z_TO_QUARKS
 

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.errors import CardError
 from nnlops_gen.card.schema import Card
-from nnlops_gen.errors import CardError
 from nnlops_gen.formulae import massive_rates
 from nnlops_gen.formulae.electroweak import ALPHA_0, charge
 from nnlops_gen.formulae.qcd import FLAVOURS, PI2, ZETA3, ByColour, N

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.particles import GLUON
 from nnlops_gen.card.schema import Card
 from nnlops_gen.formulae.coupling import beta0, beta1
 from nnlops_gen.formulae.qcd import FLAVOURS, PI2, ZETA3, ByColour
 from nnlops_gen.formulae.scales import ScaleChoice
 from nnlops_gen.formulae.states import GGG, GQQ
-from nnlops_gen.particles import GLUON
 from nnlops_gen.processes.definition import BornChannel, ProcessDefinition
 from nnlops_gen.processes.matrix_elements import H_GG
 

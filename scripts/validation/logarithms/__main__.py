@@ -13,7 +13,7 @@ from pathlib import Path
 
 import click
 
-from nnlops_gen.events import VIOLATIONS
+from nnlops_gen.base.events import VIOLATIONS
 from scripts.validation.common import ROOT, events_option, finish, workers_option
 from scripts.validation.logarithms import EVENTS, multiplicity, nonglobal, shapes
 from scripts.validation.logarithms.comparison import Comparison

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 
 # No gluon is made closer than this to a dipole's end. At ten times this, ln Sigma moves by 0.002(3).
 SMALLEST_ANGLE = 0.002

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from nnlops_gen.integrals import limit
 from scripts.validation.logarithms import dipoles
 from scripts.validation.logarithms.observables import NAMES, SLICE, SLICE_WIDTH, SUBJETS, measure

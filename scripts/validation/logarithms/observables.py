@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Integers
+from nnlops_gen.base.arrays import Array, Integers
+from nnlops_gen.base.particles import ENERGY
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.formulae.observables import Vector, cross, dot, unit, vector
-from nnlops_gen.particles import ENERGY
 
 NAMES = ("1-T", "B_W", "B_T", "slice", "sqrt_y23", "S_0", "M_0", "S_1/2", "M_1/2", "subjets")
 THRUST, WIDE, TOTAL, SLICE, Y23, SUM_0, MAX_0, SUM_HALF, MAX_HALF, SUBJETS = range(len(NAMES))

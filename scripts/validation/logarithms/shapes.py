@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array
+from nnlops_gen.base.arrays import Array
 from scripts.validation.common import reference
 from scripts.validation.logarithms import jobs
 from scripts.validation.logarithms.comparison import (

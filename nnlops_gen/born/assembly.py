@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.base.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.base.events import Batch, Bosons
+from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ENERGY, PZ
+from nnlops_gen.base.systems import Collisions, Decays, Particles, Systems, empty_particles
 from nnlops_gen.compiled.jit import kernel
-from nnlops_gen.events import Batch, Bosons
 from nnlops_gen.formulae.electroweak import LEPTON_MASSES
 from nnlops_gen.formulae.rotations import rotation_of, z_to_axis
 from nnlops_gen.formulae.rows import load, store
 from nnlops_gen.formulae.vectors import Momentum, boost
-from nnlops_gen.particles import ANTICOLOUR, COLOUR, ENERGY, PZ
-from nnlops_gen.systems import Collisions, Decays, Particles, Systems, empty_particles
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Codes, Integers
+from nnlops_gen.base.arrays import Array, Codes, Integers
 
 # What the axis of a system is: the electron's direction, in which case its partons follow their oriented matrix
 # elements; the direction of a Born quark that the caller drew; or nothing, for a scalar. AS_MADE is for validation:

@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from nnlops_gen.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.base.arrays import Array, Codes, Integers, Mask
 
 VIOLATIONS = "overestimate violations"
 
