@@ -4,7 +4,7 @@ import numpy as np
 
 from nnlops_gen.base.systems import AS_MADE, Systems
 from nnlops_gen.card.text import from_toml
-from nnlops_gen.compiled.lockstep import IN_FLIGHT
+from nnlops_gen.compiled.stations import IN_FLIGHT
 from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.generator import Generator
 from nnlops_gen.matched.matched_shower import MatchedShower
@@ -96,8 +96,8 @@ def histories(card, name, mass, pdg, count, alignment=AS_MADE, asymmetry=0.0):
     for first in range(0, count, IN_FLIGHT):
         events = np.arange(first, min(first + IN_FLIGHT, count))
         ones, flavours = np.ones(len(events)), np.tile([pdg, pdg if pdg == 21 else -pdg], (len(events), 1))
-        records, matching = shower.run(
+        records, context = shower.run(
             Systems(name, alignment, 0, events, mass * ones, flavours, asymmetry * ones, ones)
         )
-        assert not matching.counts[VIOLATED]
+        assert not context.counts[VIOLATED]
         yield records

@@ -48,7 +48,7 @@ def _lepton_pairs(systems: Systems) -> Particles:
     return Particles(2 * np.arange(len(systems.masses) + 1), momenta, masses, pdg, np.zeros((len(pdg), 2), np.int32))
 
 
-class _Part(NamedTuple):
+class _Products(NamedTuple):
     """Some particles of some events, which count from the batch's first."""
 
     events: Integers
@@ -56,7 +56,7 @@ class _Part(NamedTuple):
 
 
 @kernel
-def _append(part: _Part, out: Particles, filled: Integers, last_tags: Codes) -> None:
+def _append(part: _Products, out: Particles, filled: Integers, last_tags: Codes) -> None:
     """Put each group after the `filled` rows of its event, with colour tags above those that are there."""
     source = part.particles
     for i in range(len(part.events)):
@@ -72,7 +72,7 @@ def _append(part: _Part, out: Particles, filled: Integers, last_tags: Codes) -> 
         filled[event] = to - out.offsets[event]
 
 
-def _joined(parts: list[_Part], count: int) -> Particles:
+def _joined(parts: list[_Products], count: int) -> Particles:
     if len(parts) == 1:
         return parts[0].particles
     sizes = np.zeros(count, np.int64)
@@ -92,10 +92,10 @@ def assemble(collisions: Collisions, decays: list[Decays]) -> Batch:
     weights, counters = collisions.weights.copy(), Counter(collisions.counters)
     sizes, scales = np.zeros((count, len(bosons)), np.int32), np.zeros((count, len(bosons)))
     matched_partons = np.zeros(count, np.int32)
-    parts: list[_Part] = []
+    parts: list[_Products] = []
 
     def add(systems: Systems, particles: Particles) -> Integers | slice:
-        parts.append(_Part(systems.events - collisions.first_event, in_laboratory(systems, particles)))
+        parts.append(_Products(systems.events - collisions.first_event, in_laboratory(systems, particles)))
         events = slice(None) if len(systems.events) == count else parts[-1].events
         sizes[events, systems.slot] = np.diff(particles.offsets)
         return events
@@ -107,7 +107,7 @@ def assemble(collisions: Collisions, decays: list[Decays]) -> Batch:
         weights[events, 1:] *= decay.ratios
         scales[events, systems.slot], matched_partons[events] = decay.scales, decay.matched_partons
         counters.update(decay.counters)
-    parts += [_Part(np.arange(count), rest) for rest in (collisions.undecayed, collisions.photons) if rest]
+    parts += [_Products(np.arange(count), rest) for rest in (collisions.undecayed, collisions.photons) if rest]
     particles = _joined(parts, count)
     return Batch(
         first_event=collisions.first_event,

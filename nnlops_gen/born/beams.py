@@ -21,7 +21,7 @@ from nnlops_gen.formulae.rows import direction, load, store, to_rest
 from nnlops_gen.formulae.vectors import Momentum, boost, combine
 
 
-class Machine(NamedTuple):
+class Collider(NamedTuple):
     energy: float
     spread: float
     radiates: bool
@@ -54,22 +54,22 @@ def _draw_spread(spread: float, rng: State) -> tuple[float, float]:
 
 
 @jitable
-def _draw_energies(machine: Machine, rng: State) -> tuple[float, float, float, float, bool]:
+def _draw_energies(collider: Collider, rng: State) -> tuple[float, float, float, float, bool]:
     """Return the beams' relative energies, v, gamma, and whether the density was above its overestimate."""
-    table, central_gamma = machine.cells, exponent(machine.energy**2)
+    table, central_gamma = collider.cells, exponent(collider.energy**2)
     while True:
-        forward, backward = _draw_spread(machine.spread, rng)
-        s = machine.energy**2 * forward * backward
-        cell, v, log_v, gamma = 0, 0.0, 0.0, exponent(s) if machine.spread else central_gamma
-        if machine.radiates:
+        forward, backward = _draw_spread(collider.spread, rng)
+        s = collider.energy**2 * forward * backward
+        cell, v, log_v, gamma = 0, 0.0, 0.0, exponent(s) if collider.spread else central_gamma
+        if collider.radiates:
             cell = interval(table.cumulative, uniform(rng))
             log_v = math.log(table.edges[cell] + uniform(rng) * (table.edges[cell + 1] - table.edges[cell])) / gamma
             v = math.exp(log_v)
-        if s * (1.0 - v) < machine.energies[0] ** 2:
+        if s * (1.0 - v) < collider.energies[0] ** 2:
             continue
-        i, j, upper = locate(machine.energies, math.sqrt(s * (1.0 - v)))
-        density = (1.0 - upper) * machine.rates[i] + upper * machine.rates[j]
-        if machine.radiates:
+        i, j, upper = locate(collider.energies, math.sqrt(s * (1.0 - v)))
+        density = (1.0 - upper) * collider.rates[i] + upper * collider.rates[j]
+        if collider.radiates:
             density *= hard_factor(v, log_v, gamma) * (1.0 + table.soft_slope * (gamma - central_gamma))
         if uniform(rng) * table.heights[cell] <= density:
             return forward, backward, v, gamma, density > table.heights[cell]
@@ -85,29 +85,29 @@ def _draw_axis(electron: Momentum, positron: Momentum, rng: State) -> tuple[floa
 
 
 @kernel
-def _fill(machine: Machine, key: tuple[int, int], out: Annihilations, rng: State, work: Array, shares: Array) -> int:
+def _fill(collider: Collider, key: tuple[int, int], out: Annihilations, rng: State, work: Array, shares: Array) -> int:
     """Draw the events, and return the number of violations."""
     seed, first_event = key
     violations = row = 0
     for event in range(len(out.masses)):
         start(rng, seed, first_event + event, Stream.BEAMS.value)
-        forward, backward, v, gamma, violated = _draw_energies(machine, rng)
+        forward, backward, v, gamma, violated = _draw_energies(collider, rng)
         violations += violated
-        e1, e2 = 0.5 * machine.energy * forward, 0.5 * machine.energy * backward
+        e1, e2 = 0.5 * collider.energy * forward, 0.5 * collider.energy * backward
         mass = 2.0 * math.sqrt(e1 * e2)
-        electron = boost(Momentum(0.0, 0.0, e1, e1), machine.crossing, 1.0)
-        positron = boost(Momentum(0.0, 0.0, -e2, e2), machine.crossing, 1.0)
+        electron = boost(Momentum(0.0, 0.0, e1, e1), collider.crossing, 1.0)
+        positron = boost(Momentum(0.0, 0.0, -e2, e2), collider.crossing, 1.0)
         system = combine(1.0, electron, 1.0, positron)
         if v > SOFTEST:
             count, scale = draw_photons(v, mass * mass, gamma, rng, work, shares)
             for i in range(count):
                 photon = load(work, i)
                 photon = boost(combine(scale * mass, photon, 0.0, photon), Momentum(0.0, 0.0, e1 - e2, e1 + e2), mass)
-                photon = boost(photon, machine.crossing, 1.0)
+                photon = boost(photon, collider.crossing, 1.0)
                 store(out.photons, row + i, photon)
                 system = combine(1.0, system, -1.0, photon)
             row += count
-            mass = max(mass * math.sqrt(1.0 - v), machine.energies[0])  # against rounding
+            mass = max(mass * math.sqrt(1.0 - v), collider.energies[0])  # against rounding
         store(out.beams[event], 0, electron)
         store(out.beams[event], 1, positron)
         store(out.momenta, event, system)
@@ -117,24 +117,26 @@ def _fill(machine: Machine, key: tuple[int, int], out: Annihilations, rng: State
     return violations
 
 
-def machine_of(card: Card, line: LineShape) -> Machine:
+def collider_of(card: Card, line: LineShape) -> Collider:
     beams, half_angle = card.beams, 0.5 * card.beams.crossing_angle
     crossing = Momentum(math.tan(half_angle), 0.0, 0.0, 1.0 / math.cos(half_angle))
     rates = line.cumulative[:, -1].copy()
-    return Machine(
+    return Collider(
         float(card.process.energy), float(beams.spread), beams.isr, crossing, cells(card, line), line.energies, rates
     )
 
 
-def draw_annihilations(machine: Machine, seed: int, first_event: int, count: int) -> tuple[Annihilations, Counter[str]]:
+def draw_annihilations(
+    collider: Collider, seed: int, first_event: int, count: int
+) -> tuple[Annihilations, Counter[str]]:
     out = Annihilations(
         beams=np.empty((count, 2, 4)),
         photon_offsets=np.zeros(count + 1, np.int64),
-        photons=np.empty((MOST_PHOTONS * count * machine.radiates, 4)),
+        photons=np.empty((MOST_PHOTONS * count * collider.radiates, 4)),
         masses=np.empty(count),
         momenta=np.empty((count, 4)),
         axes=np.empty((count, 3)),
     )
     work, shares = np.empty((MOST_PHOTONS, 4)), np.empty((MOST_PHOTONS, 2))
-    violations = _fill(machine, (seed, first_event), out, new_state(), work, shares)
+    violations = _fill(collider, (seed, first_event), out, new_state(), work, shares)
     return out._replace(photons=out.photons[: out.photon_offsets[-1]]), +Counter({VIOLATIONS: violations})

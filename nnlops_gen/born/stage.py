@@ -7,7 +7,7 @@ import numpy as np
 from nnlops_gen.base.arrays import Integers
 from nnlops_gen.base.particles import HIGGS, PHOTON, Z_BOSON
 from nnlops_gen.base.systems import ELECTRON, ISOTROPIC, BornBoson, Collisions, Systems
-from nnlops_gen.born.beams import Annihilations, draw_annihilations, machine_of
+from nnlops_gen.born.beams import Annihilations, collider_of, draw_annihilations
 from nnlops_gen.born.line_shape import Flavours, draw_flavours, line_shape
 from nnlops_gen.born.luminosity import cross_sections, energy_range
 from nnlops_gen.born.parts import colourless, flavour_pairs
@@ -26,7 +26,7 @@ class BornStage:
         lowest, highest = energy_range(card)
         self._line = line_shape(card, choices, card.beams.min_energy if card.beams.isr else lowest, highest)
         plain = not (card.beams.isr or card.beams.spread or card.beams.crossing_angle)
-        self._machine = None if plain else machine_of(card, self._line)
+        self._collider = None if plain else collider_of(card, self._line)
         self._zh = zh_model(card) if card.process.name == "ee_zh" else None
         self.weight_names = [choice.name for choice in choices]
         self.cross_sections = cross_sections(card, self._line)
@@ -37,7 +37,7 @@ class BornStage:
         frames, counters = self._annihilations(first, count)
         flavours = draw_flavours(self._line, seed, first, frames.masses)
         collisions = Collisions(first, self.cross_sections[0] * flavours.ratios, [], (), counters)
-        if self._machine:
+        if self._collider:
             collisions = collisions._replace(beams=frames.beams)
         if self._card.beams.isr:
             collisions = collisions._replace(photons=colourless(frames.photon_offsets, frames.photons, PHOTON, 0.0))
@@ -47,8 +47,8 @@ class BornStage:
         return self._one_boson(collisions, events, frames, flavours)
 
     def _annihilations(self, first: int, count: int) -> tuple[Annihilations, Counter[str]]:
-        if self._machine:
-            return draw_annihilations(self._machine, self._card.run.seed, first, count)
+        if self._collider:
+            return draw_annihilations(self._collider, self._card.run.seed, first, count)
         momenta, axes, nothing = np.zeros((count, 4)), np.zeros((count, 3)), np.empty(0)
         momenta[:, -1], axes[:, -1] = self._card.process.energy, 1.0
         return Annihilations(nothing, np.empty(0, np.int64), nothing, momenta[:, -1].copy(), momenta, axes), Counter()
@@ -66,8 +66,8 @@ class BornStage:
             flavours=flavour_pairs(flavours.pdg),
             asymmetry=flavours.asymmetry,
             vector_share=flavours.vector_share,
-            momenta=frames.momenta if self._machine else None,
-            axes=frames.axes if self._machine else None,
+            momenta=frames.momenta if self._collider else None,
+            axes=frames.axes if self._collider else None,
         )
         boson = BornBoson(Z_BOSON if process.has_spin else HIGGS, frames.momenta, frames.masses, flavours.pdg)
         return collisions._replace(systems=[systems], bosons=(boson,))

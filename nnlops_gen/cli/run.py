@@ -71,7 +71,7 @@ def _run(card: "Card", events: range, destination: "Destination", resume: bool, 
         require_possible(destination, resume, on_cluster)
 
     from nnlops_gen.base.events import VIOLATIONS
-    from nnlops_gen.compiled.cache import skip_numba_extensions
+    from nnlops_gen.compiled.jit import skip_numba_extensions
     from nnlops_gen.run.job import plan_file, write_events
     from nnlops_gen.run.shard_files import write_on_cluster
     from nnlops_gen.run.sinks import reserve_standard_output

@@ -1,1 +1,1 @@
-"""What compiled code needs: numba's options, the cache on disk, and random numbers."""
+"""What compiled code needs: the two back ends, the cache on disk, the stations' queues, and random numbers."""

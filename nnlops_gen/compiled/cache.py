@@ -23,17 +23,14 @@ from typing import Any, cast
 import llvmlite
 import numba
 import numpy as np
-from numba.core import config, entrypoints, types
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
+from numba import types
 
 from nnlops_gen.base.version import __version__
 from nnlops_gen.compiled.digest import source_digest
 
 _FORMAT = 1
 _NUMBA_SETTINGS = ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML")
+_NUMBA_TARGET = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _log = logging.getLogger(__name__)
 
@@ -54,7 +51,7 @@ def _describe(value: Any, sources: set[Path]) -> Any:
         return type(value).__name__, names, [_describe(item, sources) for item in cast(Iterable[Any], value)]
     if isinstance(value, types.Type):
         return str(value)
-    return hashlib.sha256(dumps(value)).hexdigest()
+    return hashlib.sha256(pickle.dumps(value)).hexdigest()
 
 
 def name_apart(function: Callable[..., Any]) -> None:
@@ -100,18 +97,13 @@ def _store(path: Path, data: bytes) -> bool:
     return True
 
 
-def skip_numba_extensions() -> None:
-    """Save the third of a second in which numba imports other packages' plug-ins. For our own processes only."""
-    entrypoints._already_initialized = True
-
-
 @cache
-def _say_once(level: int, message: str) -> None:
+def say_once(level: int, message: str) -> None:
     _log.log(level, message)
 
 
-class KernelCache(NullCache):
-    """The cache of one kernel, with the methods that numba's dispatcher calls."""
+class KernelCache:
+    """The entries of one kernel: one for each signature, and for each target, which stands for the CPU."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
@@ -120,23 +112,21 @@ class KernelCache(NullCache):
         if self._has_source:
             source_digest(source)  # remembered now: the files may be edited before the first call
 
-    def _entry(self, signature: Any, codegen: Any) -> tuple[str, bytes]:
+    def _entry(self, signature: Any, target: Any) -> tuple[str, bytes]:
         """Return an entry's file name, and the stamp that it must carry. Edited code replaces its older entry."""
         sources: set[Path] = set()
         identity = (
             _describe((self._function, signature), sources),
-            codegen.magic_tuple(),  # the CPU's name and features
+            target,
             (_FORMAT, __version__, sys.version, numba.__version__, llvmlite.__version__, np.__version__),
-            [repr(getattr(config, name, None)) for name in _NUMBA_SETTINGS],
+            [repr(getattr(numba.config, name, None)) for name in _NUMBA_SETTINGS + _NUMBA_TARGET],
         )
         name = f"{self._function.__name__}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:32]}"
         digests = [source_digest(path) for path in sorted(sources) if path.suffix == ".py" and path.is_file()]
         return name, " ".join([name, *digests]).encode()
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # Numba's cache loads the whole compiler here, which takes half a second. Compiled code needs the runtime only.
-        rtsys.initialize(target_context)
-        name, stamp = self._entry(sig, target_context.codegen())
+    def load(self, signature: Any, target: Any) -> bytes | None:
+        name, stamp = self._entry(signature, target)
         for folder in _folders():
             try:
                 data = (folder / name).read_bytes()
@@ -144,19 +134,14 @@ class KernelCache(NullCache):
                 continue
             checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
             if checksum == hashlib.sha256(stamp + payload).digest():
-                with suppress(ImportError, AttributeError):  # it names a class that has since moved
-                    return CompileResult._rebuild(target_context, *pickle.loads(payload))
-        _say_once(logging.INFO, "Compiling for this machine, which can take a minute or two. Later runs start at once.")
+                return payload
+        say_once(logging.INFO, "Compiling for this machine, which can take a minute or two. Later runs start at once.")
         return None
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
+    def save(self, signature: Any, target: Any, payload: bytes) -> None:
         if not self._has_source:
             return
-        if cres.library.has_dynamic_globals:
-            _say_once(logging.WARNING, f"{self._function.__name__} holds addresses, so it cannot be cached.")
-            return
-        name, stamp = self._entry(sig, cres.codegen)
-        payload = dumps(cres._reduce())
+        name, stamp = self._entry(signature, target)
         data = hashlib.sha256(stamp + payload).digest() + payload
         if not any(_store(folder / name, data) for folder in _folders()):
-            _say_once(logging.WARNING, "Compiled code cannot be kept: set NUMBA_CACHE_DIR to a writable folder.")
+            say_once(logging.WARNING, "Compiled code cannot be kept: set NUMBA_CACHE_DIR to a writable folder.")

@@ -1,28 +1,46 @@
-"""The ways in which code is compiled. Numba's options are set here, and LLVM's in inlined.py."""
+"""The ways in which code is compiled, and the choice between numba's private and its public interface."""
 
+import os
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import intrinsic, overload
+from numba.extending import overload
 
-from nnlops_gen.compiled.cache import KernelCache, name_apart
-from nnlops_gen.compiled.inlined import INLINED, UNROLLED
+from nnlops_gen.compiled.cache import name_apart
+from nnlops_gen.compiled.portable import PortableKernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without the runtime, arrays are passed with no reference counting, and no kernel can allocate.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+TESTED_NUMBA = ("0.68",)  # the versions whose private names the fast back end is known to fit
+_PLAIN_PYTHON = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 
 
-def stand_in(called: Callable[..., Any], compiler: type = INLINED) -> Callable[[Function], Function]:
+def _reason_for_portable() -> str:
+    """Return why the fast back end is not to be used, or nothing if it is."""
+    if os.environ.get("NNLOPS_GEN_PORTABLE", "") not in ("", "0"):
+        return "NNLOPS_GEN_PORTABLE is set"
+    if ".".join(numba.__version__.split(".")[:2]) not in TESTED_NUMBA:
+        return f"the fast one was tested with numba {', '.join(TESTED_NUMBA)}, and this is {numba.__version__}"
+    return ""
+
+
+_REASON = _reason_for_portable()
+IS_FAST = not (_REASON or _PLAIN_PYTHON)
+if IS_FAST:
+    from nnlops_gen.compiled.private import compiler, instructions
+
+
+def stand_in(called: Callable[..., Any]) -> Callable[[Function], Function]:
     """Mark a function that kernels run where they call another."""
 
     def register(function: Function) -> Function:
         name_apart(function)
-        # Numba passes a tuple field by field, which costs more than most of these functions do.
-        options: Any = {"forceinline": True, "pipeline_class": compiler, **_OPTIONS}
-        overload(called, jit_options=options, strict=False)(lambda *types, **named: function)
+        if IS_FAST:
+            compiler.stand_in(called, function)
+        else:
+            options: Any = {"error_model": "numpy", "forceinline": True}
+            overload(called, jit_options=options, strict=False)(lambda *types, **named: function)
         return function
 
     return register
@@ -35,18 +53,24 @@ def jitable(function: Function) -> Function:
 
 def unrolled(function: Function) -> Function:
     """As `jitable`, but its loops are written out, so that it can run in vectors. Their lengths must be constants."""
-    return stand_in(function, UNROLLED)(function)
+    return compiler.unrolled(function) if IS_FAST else jitable(function)
 
 
-def instructions(definition: Callable[..., Any]) -> Callable[..., Any]:
-    """Mark a function that returns a signature and the writer of its LLVM code: numba's `intrinsic`."""
-    return intrinsic(definition)
+def has_fast_form(function: Function) -> Function:
+    """As `jitable`, but the fast back end runs the function of the same name in private/instructions.py."""
+    stand_in(function)(getattr(instructions, function.__name__) if IS_FAST else function)
+    return function
 
 
-def kernel(function: Function, **options: Any) -> Function:
+def kernel(function: Function) -> Function:
     """Compile an entry point from Python, and cache it on disk. Its caller allocates every array."""
     name_apart(function)
-    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS, **options)(function)
-    if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-        dispatcher._cache = KernelCache(function)
-    return cast(Function, dispatcher)
+    if _PLAIN_PYTHON:
+        return function
+    return cast(Function, compiler.kernel(function) if IS_FAST else PortableKernel(function, _REASON))
+
+
+def skip_numba_extensions() -> None:
+    """Save the third of a second in which numba imports other packages' plug-ins. For our own processes only."""
+    if IS_FAST:
+        compiler.skip_extensions()

@@ -71,7 +71,7 @@ def look_up(couplings: Couplings, log_t: float, weight: int, column: int) -> flo
 
 @jitable
 def coupling(couplings: Couplings, vertex: Vertex, weight: int) -> float:
-    """Return the factor on a branching's tree-level density. For 2 -> 3 it is a (1 + a w), eq. (21), kept positive."""
+    """Return the factor on a branching's tree-level density. For 2 -> 3 it is a (1 + a w), eq. (20), kept positive."""
     a, pairs = look_up(couplings, vertex.log_t, weight, vertex.kind), look_up(couplings, vertex.log_t, weight, PAIRS)
     if vertex.kind != TWO_TO_THREE:
         return a * (pairs if vertex.pair else 1.0)

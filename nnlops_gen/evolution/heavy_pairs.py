@@ -1,4 +1,4 @@
-"""The last step of g -> Q Qbar. The pair is made massless, and gets its mass once the branching is accepted.
+"""The mass of g -> Q Qbar. The pair is made massless, and gets its mass once the branching is accepted.
 
 Off massless partons this gives exactly the massive tree, with its spin correlations.
 """

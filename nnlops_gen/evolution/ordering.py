@@ -55,7 +55,7 @@ def _copy_in_order(rows: Particles, groups: Integers, out: Particles) -> None:
 def in_order(unordered: Unordered) -> Particles:
     """Return the particles by system."""
     if unordered.ended[0] != len(unordered.groups):
-        raise RuntimeError("a system was lost between the steps of a shower")
+        raise RuntimeError("a system was lost between the stations of a shower")
     particles = empty_particles(len(unordered.groups), unordered.rows.offsets[-1])
     _copy_in_order(unordered.rows, unordered.groups, particles)
     return particles

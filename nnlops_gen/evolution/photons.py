@@ -9,7 +9,7 @@ so a trial's scale is drawn once, and the QCD branchings above it leave it stand
 import math
 from typing import NamedTuple
 
-from nnlops_gen.compiled.elementary import exp
+from nnlops_gen.compiled.elementary import exp, log
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.rng import State, azimuth, exponential, uniform
 from nnlops_gen.formulae.electroweak import ALPHA_0
@@ -28,9 +28,16 @@ class Photon(NamedTuple):
 class Radiator(NamedTuple):
     """A quark pair of squared mass s."""
 
-    flavour: int
+    flavour: int  # 0 for partons that radiate no photons
     pair: QuarkPair
     log_s: float
+
+
+@jitable
+def radiator_of(flavour: int, invariant: float, quark2: float, scalar: bool) -> Radiator:
+    """Return a pair that has radiated before, from its 2 p.q and its quarks' squared mass."""
+    s = invariant + 2.0 * quark2
+    return Radiator(flavour, QuarkPair(quark2 / s, quark2 / s, 1.0, scalar), log(s))
 
 
 @jitable

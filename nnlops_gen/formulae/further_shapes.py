@@ -8,7 +8,7 @@ from nnlops_gen.formulae.observables import (
     Vector,
     cross,
     dot,
-    durham_step,
+    durham_clustering,
     scalar_sum,
     start_durham,
     unit,
@@ -70,12 +70,12 @@ def add_sphericity_tensor(p: Array, tensor: Array) -> None:
 
 @jitable
 def durham_resolutions(p: Array, work: Array, y: Array) -> None:
-    """Fill y12, y23, ..., each the largest distance up to that step, or 0 where there are too few particles."""
+    """Fill y12, y23, ..., each the largest distance up to that clustering, or 0 where there are too few particles."""
     start_durham(p, work)
     largest, s = 0.0, visible_energy(p) ** 2
     for i in range(len(y)):
         y[i] = 0.0
     for count in range(len(p), 1, -1):
-        largest = max(largest, durham_step(work, count, count > 2))
+        largest = max(largest, durham_clustering(work, count, count > 2))
         if count - 2 < len(y):
             y[count - 2] = largest / s

@@ -16,7 +16,7 @@ from nnlops_gen.formulae.vectors import Momentum, combine, dot
 LARGEST_JACOBIAN = 2.0
 # The Jacobians at two opposite azimuths have a product of at most 1. So this bounds their mean, once both are capped.
 LARGEST_MEAN_JACOBIAN = 0.5 * (LARGEST_JACOBIAN + 1.0 / LARGEST_JACOBIAN)
-NEWTON_STEPS, _NEWTON_TOLERANCE = 30, 2e-15
+NEWTON_ITERATIONS, _NEWTON_TOLERANCE = 30, 2e-15
 
 
 class Recoiled(NamedTuple):
@@ -56,7 +56,9 @@ def _sum(daughters: Three) -> Momentum:
 
 
 @unrolled
-def _rescale_massive(antenna: Antenna, daughters: Three, total: Momentum, newton_steps: int) -> tuple[float, Three]:
+def _rescale_massive(
+    antenna: Antenna, daughters: Three, total: Momentum, newton_iterations: int
+) -> tuple[float, Three]:
     """Scale the daughters' three-momenta in the rest frame of P by the rho that keeps P^2, or 0 if none is found."""
     (p_i, p_j, p_k), old, new = daughters, combine(1.0, antenna.p_I, 1.0, antenna.p_K), _sum(daughters)
     mass = math.sqrt(dot(total, total))
@@ -65,7 +67,7 @@ def _rescale_massive(antenna: Antenna, daughters: Three, total: Momentum, newton
     new, old = combine(1.0, new, -(e_i + e_j + e_k), rest), combine(1.0, old, -e_old, rest)  # three-momenta
     p2_i, p2_k, rho, found = e_i * e_i - antenna.m2_I, e_k * e_k - antenna.m2_K, 1.0, False
     new_i, new_k = e_i, e_k
-    for _ in range(newton_steps):
+    for _ in range(newton_iterations):
         new_i, new_k = math.sqrt(antenna.m2_I + rho * rho * p2_i), math.sqrt(antenna.m2_K + rho * rho * p2_k)
         gain, kick = new_i + rho * e_j + new_k - e_old, combine(rho, new, -1.0, old)
         excess, both = gain * (2.0 * mass + gain) + dot(kick, kick), new_i * new_k
@@ -77,7 +79,7 @@ def _rescale_massive(antenna: Antenna, daughters: Three, total: Momentum, newton
 
 
 @jitable
-def _recoiled(antenna: Antenna, shares: _Shares, k: Momentum, total: Momentum, newton_steps: int) -> Recoiled:
+def _recoiled(antenna: Antenna, shares: _Shares, k: Momentum, total: Momentum, newton_iterations: int) -> Recoiled:
     """Give the new parton the transverse momentum k, and rescale."""
     (n_I, n_K, s), (a, b, alpha, beta, one_minus_ab) = lightlike(antenna), shares
     p_j, parents = combine(1.0, combine(a, n_I, b, n_K), 1.0, k), combine(1.0, antenna.p_I, 1.0, antenna.p_K)
@@ -85,7 +87,7 @@ def _recoiled(antenna: Antenna, shares: _Shares, k: Momentum, total: Momentum, n
     if antenna.m2_I + antenna.m2_K > 0.0:
         p_i = combine(alpha, n_I, antenna.m2_I / (s * alpha), n_K)
         p_k = combine(beta, n_K, antenna.m2_K / (s * beta), n_I)
-        rho, daughters = _rescale_massive(antenna, (p_i, p_j, p_k), total, newton_steps)
+        rho, daughters = _rescale_massive(antenna, (p_i, p_j, p_k), total, newton_iterations)
         total = combine(1.0, total, 1.0, combine(1.0, _sum(daughters), -1.0, parents))
         after = dot(total, _sum(daughters))
     else:
@@ -103,7 +105,7 @@ def _recoiled(antenna: Antenna, shares: _Shares, k: Momentum, total: Momentum, n
 
 @jitable
 def branch_both_ways(
-    antenna: Antenna, point: Branching, total: Momentum, newton_steps: int
+    antenna: Antenna, point: Branching, total: Momentum, newton_iterations: int
 ) -> tuple[Recoiled, Recoiled]:
     """Branch in an event of this total momentum, at the point's azimuth and at the opposite one.
 
@@ -120,6 +122,6 @@ def branch_both_ways(
     over_i, over_k = 1.0 / (1.0 - u), 1.0 / (1.0 - v)
     shares = _Shares(v * over_i, u * over_k, w * over_i, w * over_k, w * over_i * over_k)
     k = _times(math.sqrt(shares.a * shares.b * s), transverse(n_I, n_K, point.cos_phi, point.sin_phi))
-    return _recoiled(antenna, shares, k, total, newton_steps), _recoiled(
-        antenna, shares, _times(-1.0, k), total, newton_steps
+    return _recoiled(antenna, shares, k, total, newton_iterations), _recoiled(
+        antenna, shares, _times(-1.0, k), total, newton_iterations
     )

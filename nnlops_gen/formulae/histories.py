@@ -1,6 +1,6 @@
 """The 3 -> 4 branchings of each three-parton state, and the sectors that give every four-parton state one history.
 
-The sectors are those of eq. (31) of arXiv:2108.07133, but for the quarks of a gluon Born: see `_cost`.
+The sectors are those of eq. (30) of arXiv:2108.07133, but for the quarks of a gluon Born: see `_cost`.
 """
 
 import math

@@ -1,6 +1,6 @@
 """The 2 -> 3 map I K -> i j k of the matched shower, and its inverse: Kosower's family (hep-ph/0212097).
 
-Applied twice, it is the 2 -> 4 phase space of eq. (28) of arXiv:2108.07133. u = s_ij / s_IK, v = s_jk / s_IK and
+Applied twice, it is the 2 -> 4 phase space of eq. (27) of arXiv:2108.07133. u = s_ij / s_IK, v = s_jk / s_IK and
 w = 1 - u - v. In an emission j is the new gluon. In a splitting I -> i j, the recoiler k is the colour neighbour of j.
 
 The stored tables depend on this file: regenerate them if it changes.

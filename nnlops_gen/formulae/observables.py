@@ -279,7 +279,7 @@ def start_durham(p: Array, work: Array) -> None:
 
 
 @jitable
-def durham_step(work: Array, count: int, join: bool) -> float:
+def durham_clustering(work: Array, count: int, join: bool) -> float:
     """Return the least 2 min(E_i, E_j)^2 (1 - cos theta) among this many jets, and join that pair if asked."""
     softer, least = 0, math.inf
     for i in range(count):
@@ -296,15 +296,15 @@ def durham_step(work: Array, count: int, join: bool) -> float:
 def durham(p: Array, work: Array, monotonic: bool = False) -> tuple[float, float]:
     """Return y23 and y34 of the Durham algorithm in the E-scheme, or 0 where there are too few particles.
 
-    Each is the distance 2 min(E_i, E_j)^2 (1 - cos theta) / E_vis^2 of that very step, so y23 < y34 can happen;
-    if `monotonic`, it is the largest distance up to that step, as in Rivet.
+    Each is the distance 2 min(E_i, E_j)^2 (1 - cos theta) / E_vis^2 of that very clustering, so y23 < y34 can happen;
+    if `monotonic`, it is the largest distance up to that clustering, as in Rivet.
     `work` has DURHAM_COLUMNS columns and a row for each particle, or more. The closest pair is always a jet and its
     nearest neighbour in angle (Cacciari and Salam, hep-ph/0512210), so only those are kept track of.
     """
     start_durham(p, work)
     d23 = d34 = 0.0
     for count in range(len(p), 2, -1):
-        least = durham_step(work, count, count > 3)
+        least = durham_clustering(work, count, count > 3)
         d23, d34 = max(least, d23) if monotonic else least, d23
     s = visible_energy(p) ** 2
     return d23 / s, d34 / s

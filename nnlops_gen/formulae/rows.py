@@ -1,4 +1,4 @@
-"""Small steps on the particles that arrays hold in rows, for kernels."""
+"""Small operations on the particles that arrays hold in rows, for kernels."""
 
 import math
 

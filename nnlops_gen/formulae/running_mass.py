@@ -1,6 +1,6 @@
 """MS-bar quark masses, run together with their own coupling x = alpha_s / pi, both at four loops.
 
-The beta function is that of hep-ph/9701390, the anomalous dimension that of hep-ph/9703284, and the steps at a
+The beta function is that of hep-ph/9701390, the anomalous dimension that of hep-ph/9703284, and the jumps at a
 threshold those of hep-ph/9708255.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 from nnlops_gen.base.arrays import Array
 from nnlops_gen.formulae.qcd import ZETA3
 
-_STEPS = 64
+_INTERVALS = 64
 # By the number of loops. The two-loop coupling is the card's own, which keeps its pole below the mass.
 _LARGEST_X = {4: 2.0 / math.pi, 2: 1e6}
 
@@ -31,12 +31,12 @@ def _slopes(x: float, nf: int, loops: int) -> Array:
 
 def evolve(x: float, start: float, end: float, nf: int, loops: int = 4) -> tuple[float, float]:
     """Return x(end) and m(end) / m(start), from x(start), by the Runge-Kutta method."""
-    state, step = np.array([x, 0.0]), 2.0 * math.log(end / start) / _STEPS
-    for _ in range(_STEPS):
+    state, width = np.array([x, 0.0]), 2.0 * math.log(end / start) / _INTERVALS
+    for _ in range(_INTERVALS):
         k1 = _slopes(state[0], nf, loops)
-        k2 = _slopes(state[0] + 0.5 * step * k1[0], nf, loops)
-        k3 = _slopes(state[0] + 0.5 * step * k2[0], nf, loops)
-        state += step / 6.0 * (k1 + 2.0 * k2 + 2.0 * k3 + _slopes(state[0] + step * k3[0], nf, loops))
+        k2 = _slopes(state[0] + 0.5 * width * k1[0], nf, loops)
+        k3 = _slopes(state[0] + 0.5 * width * k2[0], nf, loops)
+        state += width / 6.0 * (k1 + 2.0 * k2 + 2.0 * k3 + _slopes(state[0] + width * k3[0], nf, loops))
     return float(state[0]), math.exp(state[1])
 
 

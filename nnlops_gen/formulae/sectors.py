@@ -1,5 +1,5 @@
 """The evolution and resolution variables of a clustering i j k -> I K. Of all the clusterings of a state, the one
-with the least resolution is its history: eqs. (30) and (31) of arXiv:2108.07133."""
+with the least resolution is its history: eqs. (29) and (30) of arXiv:2108.07133."""
 
 import math
 

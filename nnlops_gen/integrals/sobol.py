@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import qmc
 
-HALF_SOBOL_STEP = 2.0**-31  # added to the points, it keeps them off the faces of the cube
+HALF_SOBOL_SPACING = 2.0**-31  # added to the points, it keeps them off the faces of the cube
 
 
 def points_per_replica(points: int, replicas: int) -> int:

@@ -47,7 +47,7 @@ class Parent(NamedTuple):
     log_masses: tuple[float, float, float]
 
 
-class Trial(NamedTuple):
+class SecondTrial(NamedTuple):
     """A point of a 3 -> 4 branching."""
 
     channel: Channel
@@ -127,18 +127,18 @@ def make_parent(process: int, state: int, u: float, v: float) -> Parent:
 
 
 @jitable
-def second_point(parent: Parent, trial: Trial) -> AntennaPoint:
+def second_point(parent: Parent, trial: SecondTrial) -> AntennaPoint:
     log_y = trial.log_t - log(pick(parent.masses, spectator(trial.channel)))
     return antenna_point(log_y, trial.xi, trial.channel.splitting)
 
 
 @jitable
-def branching_of(trial: Trial, point: AntennaPoint) -> Branching:
+def branching_of(trial: SecondTrial, point: AntennaPoint) -> Branching:
     return Branching(point.u, point.v, trial.cos_phi, trial.sin_phi, trial.channel.recoil)
 
 
 @jitable
-def make_child(parent: Parent, trial: Trial, point: AntennaPoint) -> Child:
+def make_child(parent: Parent, trial: SecondTrial, point: AntennaPoint) -> Child:
     """Branch the parent at the trial's `second_point`."""
     channel, p = trial.channel, parent.p
     kind = four_parton_kind(parent.state, channel, trial.same_flavour)

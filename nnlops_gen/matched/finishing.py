@@ -1,15 +1,15 @@
-"""The steps from a system's history to its particles: their true momenta, and their place in the batch."""
+"""The stations from a system's history to its particles: their true momenta, and their place in the batch."""
 
 from nnlops_gen.base.particles import GLUON
 from nnlops_gen.base.systems import AS_MADE, ELECTRON, ISOTROPIC, QUARK
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.lockstep import InVectors
 from nnlops_gen.compiled.rng import uniform
+from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.evolution.photons import NEVER
 from nnlops_gen.formulae.rotations import rotation_of
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.matched.history import History, final_scale
-from nnlops_gen.matched.model import Matching
+from nnlops_gen.matched.model import MatchedContext
 from nnlops_gen.matched.orientation import (
     direction_at,
     draw_born_quark,
@@ -29,7 +29,7 @@ from nnlops_gen.matched.state import (
     COMPLETE,
     ORIENT,
     PLACE,
-    REWEIGHT,
+    WEIGH_HISTORY,
     Decay,
     finished_of,
     history_of,
@@ -39,42 +39,42 @@ from nnlops_gen.matched.state import (
 
 
 @jitable
-def _once_complete(matching: Matching) -> int:
-    return ORIENT if matching.given.alignment == ELECTRON else PLACE
+def _once_complete(context: MatchedContext) -> int:
+    return ORIENT if context.given.alignment == ELECTRON else PLACE
 
 
 @jitable
-def _fetch_history(decay: Decay, matching: Matching) -> History:
+def _fetch_history(decay: Decay, context: MatchedContext) -> History:
     return history_of(decay)
 
 
 @jitable
-def _without_masses(history: History, matching: Matching) -> Finished:
+def _without_masses(history: History, context: MatchedContext) -> Finished:
     return without_masses(history)
 
 
 @jitable
-def _with_masses(history: History, matching: Matching) -> Finished:
+def _with_masses(history: History, context: MatchedContext) -> Finished:
     return with_masses(history)
 
 
 @jitable
-def _commit_masses(decay: Decay, finished: Finished, matching: Matching) -> int:
+def _commit_masses(decay: Decay, finished: Finished, context: MatchedContext) -> int:
     set_finished(decay, finished)
     incomplete = ((decay.partons == 4) & decay.last.splitting) | (decay.photon.log_t != NEVER)
-    return COMPLETE if incomplete else _once_complete(matching)
+    return COMPLETE if incomplete else _once_complete(context)
 
 
-LIGHT_PARTONS_STEP = InVectors(_fetch_history, _without_masses, _commit_masses)
-HEAVY_PARTONS_STEP = InVectors(_fetch_history, _with_masses, _commit_masses)
+LIGHT_PARTONS_STATION = InVectors(_fetch_history, _without_masses, _commit_masses)
+HEAVY_PARTONS_STATION = InVectors(_fetch_history, _with_masses, _commit_masses)
 
 
 @jitable
-def complete(decay: Decay, matching: Matching) -> int:
+def complete(decay: Decay, context: MatchedContext) -> int:
     set_finished(
-        decay, completed(singlet_of(decay, matching), history_of(decay), finished_of(decay), decay.search.random)
+        decay, completed(singlet_of(decay, context), history_of(decay), finished_of(decay), decay.search.random)
     )
-    return _once_complete(matching)
+    return _once_complete(context)
 
 
 @jitable
@@ -88,18 +88,18 @@ def _draw_axis(decay: Decay, alignment: int) -> Momentum:
 
 
 @jitable
-def place(decay: Decay, matching: Matching) -> int:
+def place(decay: Decay, context: MatchedContext) -> int:
     """Turn the system to its axis, and write it out in GeV."""
-    given = matching.given
-    out = matching.out
+    given = context.given
+    out = context.out
     system = decay.system
     random = decay.search.random
     history = history_of(decay)
     axis, mass = _draw_axis(decay, given.alignment), given.masses[system]
     rotation = rotation_of(axis, complex(1.0) if given.alignment == AS_MADE else draw_phase(random))
     # The histories of a gluon Born are made for one of two conjugate colour orders.
-    placement = Placement(mass, matching.model.heavy, rotation, decay.quark == GLUON and uniform(random) < 0.5)
-    write_particles(out.particles, system, decay.p, codes_of(singlet_of(decay, matching), history), placement)
+    placement = Placement(mass, context.model.heavy, rotation, decay.quark == GLUON and uniform(random) < 0.5)
+    write_particles(out.particles, system, decay.p, codes_of(singlet_of(decay, context), history), placement)
     out.partons[system], out.first_log_scales[system] = history.partons, history.first.vertex.log_t
     out.log_scales[system] = final_scale(history, NEVER)
-    return REWEIGHT if out.ratios.shape[1] else BEGIN
+    return WEIGH_HISTORY if out.ratios.shape[1] else BEGIN

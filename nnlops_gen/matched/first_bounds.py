@@ -15,7 +15,7 @@ from nnlops_gen.formulae.qcd import FLAVOURS
 from nnlops_gen.formulae.series import colour_sum, positive_factor
 from nnlops_gen.formulae.states import GQQ
 from nnlops_gen.matched.densities import first_density, first_point, xi_inside
-from nnlops_gen.matched.grid import FIRST_STEP, LOG_T_MAX, SAFETY, interpolate
+from nnlops_gen.matched.grid import FIRST_WIDTH, LOG_T_MAX, SAFETY, interpolate
 from nnlops_gen.matched.model import NO_CHANNEL, FirstBounds
 from nnlops_gen.matched.tables import load_tables
 from nnlops_gen.processes.definition import ProcessDefinition
@@ -42,9 +42,9 @@ def _scan(process: int, state: int, nlo: Array, log_t: Array, peaks: Array) -> N
 
 
 @cache
-def _three_parton_peaks(name: str, code: int, state: int, steps: int) -> Array:
-    """Return the two maxima in each step, from a scan at its edges and its middle."""
-    log_t = LOG_T_MAX - 0.5 * FIRST_STEP * np.arange(2 * steps + 1)
+def _three_parton_peaks(name: str, code: int, state: int, slices: int) -> Array:
+    """Return the two maxima in each slice, from a scan at its edges and its middle."""
+    log_t = LOG_T_MAX - 0.5 * FIRST_WIDTH * np.arange(2 * slices + 1)
     peaks = np.zeros((2, len(log_t)))
     _scan(code, state, load_tables(name).nlo, log_t, peaks)
     bounds = np.max([peaks[:, :-1:2], peaks[:, 1::2], peaks[:, 2::2]], axis=0)
@@ -55,27 +55,27 @@ def _three_parton_peaks(name: str, code: int, state: int, steps: int) -> Array:
 
 
 def _unordered_peaks(stored: Array, bottoms: Array) -> Array:
-    """Return the stored bounds of some steps. Past the last they grow as the two ranges of rapidity do."""
+    """Return the stored bounds of some slices. Past the last they grow as the two ranges of rapidity do."""
     last = len(stored) - 1
-    steps = np.arange(len(bottoms))
-    growth = np.maximum((bottoms + _HARD_ENDS) / (LOG_T_MAX - (last + 1) * FIRST_STEP + _HARD_ENDS), 1.0) ** 2
-    return stored[np.minimum(steps, last)] * growth
+    slices = np.arange(len(bottoms))
+    growth = np.maximum((bottoms + _HARD_ENDS) / (LOG_T_MAX - (last + 1) * FIRST_WIDTH + _HARD_ENDS), 1.0) ** 2
+    return stored[np.minimum(slices, last)] * growth
 
 
 def first_bounds(process: ProcessDefinition, settings: Settings) -> FirstBounds:
     couplings, (lowest, highest) = settings.couplings, (2.0 * math.log(mass) for mass in settings.mass_range)
-    steps = max(math.ceil((LOG_T_MAX + highest - couplings.log_cutoff) / FIRST_STEP), 1)
-    bottoms = LOG_T_MAX - FIRST_STEP * np.arange(1, steps + 1)
-    cells = lowest + FIRST_STEP * np.arange(int((highest - lowest) / FIRST_STEP) + 1)
+    slices = max(math.ceil((LOG_T_MAX + highest - couplings.log_cutoff) / FIRST_WIDTH), 1)
+    bottoms = LOG_T_MAX - FIRST_WIDTH * np.arange(1, slices + 1)
+    cells = lowest + FIRST_WIDTH * np.arange(int((highest - lowest) / FIRST_WIDTH) + 1)
 
     def largest(column: int) -> Array:
-        """Return a column at the lowest p_T of each cell and step, where the coupling is largest."""
+        """Return a column at the lowest p_T of each cell and slice, where the coupling is largest."""
         return np.interp(cells[:, None] + bottoms, log_scales(couplings), couplings.values[:, NOMINAL, column])
 
     rates, a = {}, largest(TWO_TO_THREE)
     for state in process.states:
         flavours = FLAVOURS if state == GQQ else 1
-        density, w = _three_parton_peaks(process.name, process.code, state, steps)
+        density, w = _three_parton_peaks(process.name, process.code, state, slices)
         correction = positive_factor(a * (w + largest(COMPENSATION))) if couplings.nnlo else 1.0
         rates[state, NO_CHANNEL] = SAFETY * flavours * density * a * correction
         for index in range(channel_count(state) if couplings.nnlo else 0):
@@ -84,6 +84,6 @@ def first_bounds(process: ProcessDefinition, settings: Settings) -> FirstBounds:
             rates[state, index] = flavours * pairs * largest(TWO_TO_FOUR) * peaks
     sums = np.cumsum(np.dstack([0.0 * a, *rates.values()]), axis=-1)
     integrals = np.pad(
-        FIRST_STEP * np.cumsum(sums[..., -1], axis=1), ((0, 0), (1, BLOCK)), constant_values=(0.0, np.inf)
+        FIRST_WIDTH * np.cumsum(sums[..., -1], axis=1), ((0, 0), (1, BLOCK)), constant_values=(0.0, np.inf)
     )
     return FirstBounds(np.array(list(rates)), sums, integrals, lowest)

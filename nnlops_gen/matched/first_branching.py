@@ -1,7 +1,7 @@
-"""Steps 4 to 6 of arXiv:2108.07133: 2 -> 3 and direct 2 -> 4 branchings compete for the highest scale, eq. (19).
+"""Steps 4 to 6 of arXiv:2108.07133: 2 -> 3 and direct 2 -> 4 branchings compete for the highest scale, eq. (18).
 
-2 -> 3    a(t3) R/B (1 + a w)                                 eqs. (10) and (21)
-2 -> 4    a(t4)^2 RR/B, in its sector and for t4 > t3         eqs. (20) and (33)
+2 -> 3    a(t3) R/B (1 + a w)                                 eqs. (9) and (20)
+2 -> 4    a(t4)^2 RR/B, in its sector and for t4 > t3         eqs. (19) and (32)
 """
 
 from typing import NamedTuple
@@ -10,9 +10,9 @@ import numpy as np
 
 from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.lockstep import InVectors
 from nnlops_gen.compiled.records import as_index
 from nnlops_gen.compiled.scanning import BLOCK, count_in_block
+from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.evolution.couplings import ACTIVE_FLAVOURS, NOMINAL, TWO_TO_FOUR, TWO_TO_THREE, coupling, look_up
 from nnlops_gen.formulae.histories import Channel, channel_of
 from nnlops_gen.formulae.qcd import FLAVOURS
@@ -21,7 +21,7 @@ from nnlops_gen.formulae.states import GQQ, three_invariants
 from nnlops_gen.formulae.tables import bisect
 from nnlops_gen.matched.densities import (
     AntennaPoint,
-    Trial,
+    SecondTrial,
     branching_of,
     direct_point,
     first_density,
@@ -32,17 +32,18 @@ from nnlops_gen.matched.densities import (
     second_point,
 )
 from nnlops_gen.matched.four_partons import Proposal, flavour_at, no_proposal, proposal_of, propose
-from nnlops_gen.matched.grid import FIRST_STEP, LOG_T_MAX, SMALLEST_W, Stencil, interpolate_at, stencils
+from nnlops_gen.matched.grid import FIRST_WIDTH, LOG_T_MAX, Stencil, interpolate_at, is_past_the_edge, stencils
 from nnlops_gen.matched.history import MassiveParent, Singlet
-from nnlops_gen.matched.model import CHANNEL, FROZEN, NO_CHANNEL, STATE, VIOLATED, Matching
+from nnlops_gen.matched.model import CHANNEL, FROZEN, NO_CHANNEL, STATE, VIOLATED, MatchedContext
 from nnlops_gen.matched.quark_masses import massive_parent, second_factor
 from nnlops_gen.matched.second_branching import start_second
 from nnlops_gen.matched.state import (
     FIRST,
     PAUSE,
-    REWEIGHT,
+    PROBES_OVER,
     TRY_DIRECT,
     TRY_THREE,
+    WEIGH_PROBE,
     Decay,
     channel_in,
     couplings_of,
@@ -82,31 +83,29 @@ class _Direct(NamedTuple):
 
 
 @jitable
-def _next_scale(decay: Decay, matching: Matching) -> tuple[int, float]:
-    """Return the step and the ln t of the next trial. Past the last step, ln t is below any cutoff."""
-    search, bounds = decay.search, matching.model.first
+def _next_scale(decay: Decay, context: MatchedContext) -> tuple[int, float]:
+    """Return the slice and the ln t of the next trial. Past the last slice, ln t is below any cutoff."""
+    search, bounds = decay.search, context.model.first
     rates, integrals, depth = bounds.rates[decay.cell], bounds.integrals[decay.cell], LOG_T_MAX - search.vertex.log_t
-    step = as_index(min(depth / FIRST_STEP, len(rates) - 1))
-    integral = (
-        integrals[step] + rates[step, -1] * (depth - step * FIRST_STEP) + rng.exponential(search.random) / search.rate
-    )
+    n = as_index(min(depth / FIRST_WIDTH, len(rates) - 1))
+    integral = integrals[n] + rates[n, -1] * (depth - n * FIRST_WIDTH) + rng.exponential(search.random) / search.rate
     passed = BLOCK
     while passed == BLOCK:
-        passed = count_in_block(integrals, step + 1, integral)
-        step = as_index(step + passed)
-    if step == len(rates):
-        return step, -np.inf
-    return step, LOG_T_MAX - step * FIRST_STEP - (integral - integrals[step]) / rates[step, -1]
+        passed = count_in_block(integrals, n + 1, integral)
+        n = as_index(n + passed)
+    if n == len(rates):
+        return n, -np.inf
+    return n, LOG_T_MAX - n * FIRST_WIDTH - (integral - integrals[n]) / rates[n, -1]
 
 
 @jitable
-def draw_first(decay: Decay, matching: Matching) -> int:
+def draw_first(decay: Decay, context: MatchedContext) -> int:
     """Draw the scale and the competitor of the next trial."""
-    search, first, bounds = decay.search, decay.first, matching.model.first
-    step, search.vertex.log_t = _next_scale(decay, matching)
+    search, first, bounds = decay.search, decay.first, context.model.first
+    n, search.vertex.log_t = _next_scale(decay, context)
     if not search.vertex.log_t > search.end:
-        return REWEIGHT if search.probing else PAUSE
-    rates = bounds.rates[decay.cell, step]
+        return PROBES_OVER if search.probing else PAUSE
+    rates = bounds.rates[decay.cell, n]
     index = as_index(bisect(rates, len(rates) - 1, rng.uniform(search.random) * rates[-1]))
     first.state, channel = bounds.competitors[index, STATE], bounds.competitors[index, CHANNEL]
     first.flavour, search.bound = decay.quark, rates[index + 1] - rates[index]
@@ -117,12 +116,10 @@ def draw_first(decay: Decay, matching: Matching) -> int:
 
 
 @jitable
-def _fetch_three(decay: Decay, matching: Matching) -> _Candidate:
+def _fetch_three(decay: Decay, context: MatchedContext) -> _Candidate:
     search, flavour = decay.search, decay.first.flavour
     random = rng.words_of(search.random)
-    return _Candidate(
-        singlet_of(decay, matching), search.vertex.log_t, flavour, channel_in(decay), search.bound, random
-    )
+    return _Candidate(singlet_of(decay, context), search.vertex.log_t, flavour, channel_in(decay), search.bound, random)
 
 
 @jitable
@@ -137,7 +134,7 @@ def _draw_parent(
 
 
 @jitable
-def _three_partons(candidate: _Candidate, matching: Matching, process: int, state: int) -> _ThreePartons:
+def _three_partons(candidate: _Candidate, context: MatchedContext, process: int, state: int) -> _ThreePartons:
     random, share = rng.advance(candidate.random)
     point, massive, random = _draw_parent(candidate, state, candidate.log_t, random)
     density, nodes, log_masses = first_density(process, state, point), stencils(state, 0.25, 0.25), (0.0, 0.0, 0.0)
@@ -148,32 +145,32 @@ def _three_partons(candidate: _Candidate, matching: Matching, process: int, stat
 
 
 @jitable
-def _nlo_correction(decay: Decay, three: _ThreePartons, matching: Matching) -> float:
+def _nlo_correction(decay: Decay, three: _ThreePartons, context: MatchedContext) -> float:
     """Return w, with the flavours that are active at the branching's scale."""
-    couplings, state = couplings_of(decay, matching), decay.first.state
+    couplings, state = couplings_of(decay, context), decay.first.state
     if not couplings.nnlo:
         return 0.0
-    matching.counts[FROZEN] += 1.0 - three.point.u - three.point.v < SMALLEST_W[state]
-    w = interpolate_at(matching.model.nlo[state], three.nodes)
+    context.counts[FROZEN] += is_past_the_edge(state, three.point.u, three.point.v)
+    w = interpolate_at(context.model.nlo[state], three.nodes)
     return colour_sum(w, look_up(couplings, decay.search.vertex.log_t, NOMINAL, ACTIVE_FLAVOURS))
 
 
 @jitable
-def _judge_three(decay: Decay, three: _ThreePartons, matching: Matching) -> int:
+def _judge_three(decay: Decay, three: _ThreePartons, context: MatchedContext) -> int:
     search, first = decay.search, decay.first
     rng.restore(search.random, three.random)
     if not three.density > 0.0:
         return FIRST
     search.vertex.kind = TWO_TO_THREE
     search.vertex.pair = False
-    search.vertex.w = _nlo_correction(decay, three, matching)
-    density = three.density * coupling(couplings_of(decay, matching), vertex_of(search.vertex), NOMINAL)
+    search.vertex.w = _nlo_correction(decay, three, context)
+    density = three.density * coupling(couplings_of(decay, context), vertex_of(search.vertex), NOMINAL)
     if density > search.bound:
-        matching.counts[VIOLATED] += 1
+        context.counts[VIOLATED] += 1
     if not three.level < density:
         return FIRST
     if search.probing:
-        return REWEIGHT
+        return WEIGH_PROBE
     set_parent(decay, three.point.u, three.point.v, three.massive)
     first.log_masses[0], first.log_masses[1], first.log_masses[2] = three.log_masses
     decay.partons, first.vertex = 3, search.vertex
@@ -181,22 +178,22 @@ def _judge_three(decay: Decay, three: _ThreePartons, matching: Matching) -> int:
 
 
 @jitable
-def _fetch_direct(decay: Decay, matching: Matching) -> _Candidate:
+def _fetch_direct(decay: Decay, context: MatchedContext) -> _Candidate:
     search = decay.search
     search.vertex.kind, search.vertex.pair = TWO_TO_FOUR, decay.last.splitting
-    search.bound /= coupling(couplings_of(decay, matching), vertex_of(search.vertex), NOMINAL)
-    return _fetch_three(decay, matching)
+    search.bound /= coupling(couplings_of(decay, context), vertex_of(search.vertex), NOMINAL)
+    return _fetch_three(decay, context)
 
 
 @jitable
-def _direct(candidate: _Candidate, matching: Matching, process: int, state: int) -> _Direct:
+def _direct(candidate: _Candidate, context: MatchedContext, process: int, state: int) -> _Direct:
     random, (x, xi) = rng.advance_twice(candidate.random)
     random, (y, of_flavour) = rng.advance_twice(random)
     random, share = rng.advance(random)
     log_t3, cos_phi, sin_phi, jacobian = direct_point(state, candidate.channel, candidate.log_t, x, 2.0 * y - 1.0)
     first, massive, random = _draw_parent(candidate, state, log_t3, random)
     three_partons, channel, flavour = first_density(process, state, first), candidate.channel, flavour_at(of_flavour)
-    trial = Trial(channel, candidate.log_t, xi, cos_phi, sin_phi, flavour == candidate.flavour)
+    trial = SecondTrial(channel, candidate.log_t, xi, cos_phi, sin_phi, flavour == candidate.flavour)
     if three_partons == 0.0:
         return _Direct(first, massive, no_proposal(), random)
     parent = make_parent(process, state, first.u, first.v)
@@ -211,15 +208,15 @@ def _direct(candidate: _Candidate, matching: Matching, process: int, state: int)
 
 
 @jitable
-def _commit_direct(decay: Decay, direct: _Direct, matching: Matching) -> int:
+def _commit_direct(decay: Decay, direct: _Direct, context: MatchedContext) -> int:
     rng.restore(decay.search.random, direct.random)
     set_parent(decay, direct.point.u, direct.point.v, direct.massive)
     return propose(decay, direct.proposal)
 
 
-def three_parton_step(process: int, state: int) -> InVectors:
+def three_parton_station(process: int, state: int) -> InVectors:
     return InVectors(_fetch_three, _three_partons, _judge_three, (process, state))
 
 
-def direct_step(process: int, state: int) -> InVectors:
+def direct_station(process: int, state: int) -> InVectors:
     return InVectors(_fetch_direct, _direct, _commit_direct, (process, state))

@@ -5,17 +5,17 @@ from functools import cache
 from typing import NamedTuple
 
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.lockstep import InVectors
+from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.formulae.maps import Branching
 from nnlops_gen.formulae.qcd import FLAVOURS
 from nnlops_gen.formulae.states import Four
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.matched.densities import Child
-from nnlops_gen.matched.model import VIOLATED, Matching
+from nnlops_gen.matched.model import VIOLATED, MatchedContext
 from nnlops_gen.matched.state import (
     FIRST,
     MATRIX_ELEMENT,
-    REWEIGHT,
+    WEIGH_PROBE,
     Decay,
     after_last_branching,
     four_in,
@@ -64,21 +64,21 @@ def propose(decay: Decay, proposal: Proposal) -> int:
     search.level = proposal.level
     search.bound = proposal.bound
     set_four(last.p, proposal.child.p)
-    return MATRIX_ELEMENT + proposal.child.kind if proposal.alive else search.step
+    return MATRIX_ELEMENT + proposal.child.kind if proposal.alive else search.station
 
 
 @jitable
-def _fetch(decay: Decay, matching: Matching) -> Four:
+def _fetch(decay: Decay, context: MatchedContext) -> Four:
     return four_in(decay.last.p)
 
 
 @cache
-def _matrix_element_of(process: int) -> Callable[[Four, Matching, int], float]:
+def _matrix_element_of(process: int) -> Callable[[Four, MatchedContext, int], float]:
     """A formula for each process, so that a run compiles no other's."""
     four_partons = AMPLITUDES[process].four_partons
 
     @jitable
-    def matrix_element(p: Four, matching: Matching, kind: int) -> float:
+    def matrix_element(p: Four, context: MatchedContext, kind: int) -> float:
         leading, subleading = four_partons(kind, p)
         return leading + subleading
 
@@ -86,19 +86,19 @@ def _matrix_element_of(process: int) -> Callable[[Four, Matching, int], float]:
 
 
 @jitable
-def _commit(decay: Decay, matrix_element: float, matching: Matching) -> int:
+def _commit(decay: Decay, matrix_element: float, context: MatchedContext) -> int:
     search = decay.search
     if matrix_element > search.bound:
-        matching.counts[VIOLATED] += 1
+        context.counts[VIOLATED] += 1
     if not search.level < matrix_element:
-        return search.step
+        return search.station
     if search.probing:
-        return REWEIGHT
-    if search.step == FIRST:
+        return WEIGH_PROBE
+    if search.station == FIRST:
         decay.first.vertex = search.vertex
     decay.partons, decay.last.log_t = 4, search.vertex.log_t
     return after_last_branching(decay)
 
 
-def matrix_element_step(process: int, kind: int) -> InVectors:
+def matrix_element_station(process: int, kind: int) -> InVectors:
     return InVectors(_fetch, _matrix_element_of(process), _commit, (kind,))

@@ -15,9 +15,9 @@ SMALLEST_T = 1e-10  # (0.1 GeV / 10 TeV)^2
 LOG_T_MAX = math.log(0.25)
 
 # The NLO correction is tabulated in ln(u/w) and ln(v/w), which resolves all three edges of phase space. The nodes are
-# _STEP apart near the centre and spread out beyond _KNEE, where the correction changes slowly.
+# _SPACING apart near the centre and spread out beyond _KNEE, where the correction changes slowly.
 NODES = 33
-_CENTRE, _STEP, _KNEE = NODES // 2, 0.6, 3.0
+_CENTRE, _SPACING, _KNEE = NODES // 2, 0.6, 3.0
 # In g g g it has cusps where two gluons have equal energies, and the taker of the recoil changes. So there it is
 # tabulated in ln(v/w) and ln(u/v), for u < v < w, and each goes as the squared distance from its last node. The rows
 # are the closer, for a kink at v = 1/4: above it the smallest antenna cannot reach t3.
@@ -28,19 +28,19 @@ SMALLEST_W = (1e-10, 1e-10, 1e-3)
 # The correction has a limit where the branching is soft or collinear, and takes it from this u or v down.
 LEVELS_OFF = 1e-5
 
-# Overestimates are constant within steps of ln t, counted down from LOG_T_MAX or from the previous branching.
+# Overestimates are constant within slices of ln t, counted down from LOG_T_MAX or from the previous branching.
 SAFETY = 1.05
-FIRST_STEP = 0.25
-FIRST_STEPS = math.ceil((LOG_T_MAX - math.log(SMALLEST_T)) / FIRST_STEP)
-SECOND_STEP = 1.0
-SECOND_STEPS = 6  # the last holds all the way down
+FIRST_WIDTH = 0.25
+FIRST_SLICES = math.ceil((LOG_T_MAX - math.log(SMALLEST_T)) / FIRST_WIDTH)
+SECOND_WIDTH = 1.0
+SECOND_SLICES = 6  # the last holds all the way down
 AZIMUTHS = 6  # equal parts of 0 < |phi| < pi
 
 
 def _log_ratio(state: int, index: float, last: int) -> float:
     if state == GGG:
         return _SMALLEST_LOG * (1.0 - index / last) ** 2
-    return _KNEE * math.sinh((index - _CENTRE) * _STEP / _KNEE)
+    return _KNEE * math.sinh((index - _CENTRE) * _SPACING / _KNEE)
 
 
 def node_point(state: int, i: float, j: float) -> tuple[float, float]:
@@ -57,7 +57,7 @@ def _position(state: int, ratio: float, last: int) -> float:
     if state == GGG:
         return last * (1.0 - math.sqrt(abs(log(ratio) * (1.0 / _SMALLEST_LOG))))
     sinh = log(ratio) * (1.0 / _KNEE)
-    return _CENTRE + _KNEE / _STEP * log(sinh + math.sqrt(1.0 + sinh * sinh))
+    return _CENTRE + _KNEE / _SPACING * log(sinh + math.sqrt(1.0 + sinh * sinh))
 
 
 @jitable
@@ -68,6 +68,12 @@ def _stencil(state: int, ratio: float, last: int) -> Stencil:
     x = position - node
     outer, inner = x * (x - 1.0) * (1.0 / 6.0), 0.5 * (x + 1.0) * (x - 2.0)
     return node - 1, (outer * (2.0 - x), inner * (x - 1.0), -inner * x, outer * (x + 1.0))
+
+
+@jitable
+def is_past_the_edge(state: int, u: float, v: float) -> bool:
+    """Say whether `stencils` takes another point than this one."""
+    return (1.0 - u - v < SMALLEST_W[state]) | (min(u, v) < LEVELS_OFF)
 
 
 @jitable

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.evolution.couplings import TWO_TO_THREE, Vertex
-from nnlops_gen.evolution.photons import Photon
+from nnlops_gen.evolution.photons import Photon, Radiator, radiator_of
 from nnlops_gen.formulae.histories import Channel
 from nnlops_gen.formulae.maps import Branching
 from nnlops_gen.formulae.masses import HeavyQuarks, QuarkPair
-from nnlops_gen.formulae.states import Four, Invariants, Three, three_momenta
+from nnlops_gen.formulae.states import GGG, GQQ, Four, Invariants, Three, three_momenta
 
 
 class Singlet(NamedTuple):
@@ -73,3 +73,19 @@ def final_scale(history: History, log_cutoff: float) -> float:
 @jitable
 def shadow_of(first: FirstBranching) -> Three:
     return three_momenta(first.state, first.u, first.v)
+
+
+@jitable
+def born_radiator(system: Singlet) -> Radiator:
+    """Return what radiates photons before the first branching: the Born quarks, if they are neutral."""
+    quark, antiquark = system.flavours
+    return Radiator(quark if quark == -antiquark else 0, system.pair, 0.0)
+
+
+@jitable
+def radiator_after(system: Singlet, first: FirstBranching) -> Radiator:
+    """Return what radiates them after it: the same quarks, or those of a splitting."""
+    if first.state == GQQ:
+        return radiator_of(first.flavour, first.massive.s.s02, first.massive.masses2[0], False)
+    flavour = 0 if first.state == GGG else born_radiator(system).flavour
+    return radiator_of(flavour, first.massive.s.s02, first.massive.masses2[0], system.pair.scalar)

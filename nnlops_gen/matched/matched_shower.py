@@ -1,4 +1,7 @@
-"""The matched shower as a stage of the generator: from systems to two, three or four partons."""
+"""The matched shower as a stage of the generator: from systems to two, three or four partons.
+
+This is its fast form. Read readable/matched.py first: it shows the algorithm that these stations carry out.
+"""
 
 from collections import Counter
 from functools import cache
@@ -7,9 +10,9 @@ import numpy as np
 
 from nnlops_gen.base.events import VIOLATIONS
 from nnlops_gen.base.systems import ELECTRON, Decays, Systems
-from nnlops_gen.compiled.lockstep import IN_FLIGHT, Machine, Step
 from nnlops_gen.compiled.records import new_records
 from nnlops_gen.compiled.rng import first_stream
+from nnlops_gen.compiled.stations import IN_FLIGHT, Circuit, Station
 from nnlops_gen.evolution.couplings import THREE_TO_FOUR, TWO_TO_FOUR
 from nnlops_gen.evolution.ordering import in_order, room_for
 from nnlops_gen.evolution.probes import probe_rates
@@ -17,18 +20,18 @@ from nnlops_gen.evolution.settings import Settings
 from nnlops_gen.formulae.masses import mass2
 from nnlops_gen.formulae.states import FOUR_GLUONS, GGG, IDENTICAL_PAIRS, TWO_GLUONS, TWO_PAIRS
 from nnlops_gen.matched import (
-    evolution,
     finishing,
     first_branching,
     four_partons,
     orienting,
+    searches,
     second_branching,
     state,
     variations,
 )
 from nnlops_gen.matched.first_bounds import first_bounds
 from nnlops_gen.matched.grid import LOG_T_MAX
-from nnlops_gen.matched.model import FROZEN, VIOLATED, Inputs, Matching, Model, Outputs
+from nnlops_gen.matched.model import FROZEN, VIOLATED, Inputs, MatchedContext, Model, Outputs
 from nnlops_gen.matched.partons import MOST_PARTICLES
 from nnlops_gen.matched.tables import load_tables
 from nnlops_gen.processes.matrix_elements import EE_JJ
@@ -38,39 +41,41 @@ _COUNTED = {VIOLATED: VIOLATIONS, FROZEN: "trials past the edge of the NLO table
 _KINDS = (TWO_GLUONS, TWO_PAIRS, IDENTICAL_PAIRS)
 
 
-def _search_steps(name: str) -> dict[int, Step]:
-    """Return steps 3 to 6 of arXiv:2108.07133 for a process."""
+def _search_stations(name: str) -> dict[int, Station]:
+    """Return the stations of the paper's steps 3 to 6 for a process."""
     process = PROCESSES[name]
-    steps: dict[int, Step] = {
-        state.BEGIN: evolution.begin,
+    stations: dict[int, Station] = {
+        state.BEGIN: searches.begin,
         state.FIRST: first_branching.draw_first,
         state.SECOND: second_branching.draw_second,
-        state.PAUSE: evolution.pause,
+        state.PAUSE: searches.pause,
     }
     for three in process.states:
-        steps[state.TRY_THREE + three] = first_branching.three_parton_step(process.code, three)
-        steps[state.TRY_DIRECT + three] = first_branching.direct_step(process.code, three)
-        steps[state.TRY_ORDERED + three] = second_branching.ordered_step(process.code, three)
+        stations[state.TRY_THREE + three] = first_branching.three_parton_station(process.code, three)
+        stations[state.TRY_DIRECT + three] = first_branching.direct_station(process.code, three)
+        stations[state.TRY_ORDERED + three] = second_branching.ordered_station(process.code, three)
     for kind in (*_KINDS, FOUR_GLUONS) if GGG in process.states else _KINDS:
-        steps[state.MATRIX_ELEMENT + kind] = four_partons.matrix_element_step(process.code, kind)
-    return steps
+        stations[state.MATRIX_ELEMENT + kind] = four_partons.matrix_element_station(process.code, kind)
+    return stations
 
 
 @cache
-def machine_of(name: str, to_electron: bool) -> Machine:
-    """Only the steps that a process and its alignment need are compiled."""
-    steps = _search_steps(name)
-    steps |= {
-        state.LIGHT_PARTONS: finishing.LIGHT_PARTONS_STEP,
-        state.HEAVY_PARTONS: finishing.HEAVY_PARTONS_STEP,
+def circuit_of(name: str, to_electron: bool) -> Circuit:
+    """Only the stations that a process and its alignment need are compiled."""
+    stations = _search_stations(name)
+    stations |= {
+        state.LIGHT_PARTONS: finishing.LIGHT_PARTONS_STATION,
+        state.HEAVY_PARTONS: finishing.HEAVY_PARTONS_STATION,
         state.COMPLETE: finishing.complete,
         state.PLACE: finishing.place,
-        state.REWEIGHT: variations.reweight,
+        state.WEIGH_HISTORY: variations.weigh_history,
+        state.WEIGH_PROBE: variations.weigh_one_probe,
+        state.PROBES_OVER: variations.after_probes,
     }
     if to_electron:
-        steps |= {state.ORIENT: orienting.ORIENT_STEP, state.TRY_ELECTRON: orienting.TRY_ELECTRON_STEP}
-        steps |= {state.ORIENT_FOUR + kind: orienting.orient_four_step(kind) for kind in _KINDS}
-    return Machine(steps)
+        stations |= {state.ORIENT: orienting.ORIENT_STATION, state.TRY_ELECTRON: orienting.TRY_ELECTRON_STATION}
+        stations |= {state.ORIENT_FOUR + kind: orienting.orient_four_station(kind) for kind in _KINDS}
+    return Circuit(stations)
 
 
 def build_model(name: str, settings: Settings) -> Model:
@@ -105,7 +110,9 @@ class MatchedShower:
         scales = np.maximum(scales, self._settings.cutoff)
         return Decays(in_order(out.particles), out.ratios, scales, first_scales, out.partons, counters)
 
-    def run(self, systems: Systems, attempt: int = 0, log_start: float = LOG_T_MAX) -> tuple[np.ndarray, Matching]:
+    def run(
+        self, systems: Systems, attempt: int = 0, log_start: float = LOG_T_MAX
+    ) -> tuple[np.ndarray, MatchedContext]:
         """Return the records, each of which took one system after another and holds its last, and what they made."""
         settings, count = self._settings, len(systems.events)
         if systems.process not in self._models:
@@ -118,11 +125,11 @@ class MatchedShower:
             partons=np.empty(count, np.int32),
         )
         given, counts = self._inputs(systems, attempt, min(log_start, LOG_T_MAX)), np.zeros(FROZEN + 1, np.int64)
-        matching = Matching(self._models[systems.process], given, out, counts)
+        context = MatchedContext(self._models[systems.process], given, out, counts)
         decays = new_records(state.DECAY, min(count, IN_FLIGHT))
-        decays["step"] = state.BEGIN
-        machine_of(systems.process, systems.alignment == ELECTRON).run(decays, matching)
-        return decays, matching
+        decays["station"] = state.BEGIN
+        circuit_of(systems.process, systems.alignment == ELECTRON).run(decays, context)
+        return decays, context
 
     def _inputs(self, systems: Systems, attempt: int, log_start: float) -> Inputs:
         """Return the systems as the kernel takes them, after the checks that keep it inside its tables."""

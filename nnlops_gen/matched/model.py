@@ -9,17 +9,17 @@ from nnlops_gen.formulae.masses import HeavyQuarks
 
 NO_CHANNEL = -1
 STATE, CHANNEL = range(2)
-BEGUN, VIOLATED, FROZEN = range(3)  # the entries of `Matching.counts`
+BEGUN, VIOLATED, FROZEN = range(3)  # the entries of `MatchedContext.counts`
 
 
 class FirstBounds(NamedTuple):
     """The overestimates of the first branching."""
 
     competitors: Integers  # each is a state, and the channel of a direct 2 -> 4 branching or NO_CHANNEL
-    # Their trials per unit of ln t, as running sums from 0: by cell of ln s, by step of ln t, and by competitor.
+    # Their trials per unit of ln t, as running sums from 0: by cell of ln s, by slice of ln t, and by competitor.
     rates: Array
-    integrals: Array  # of the whole rate, down to the top of each step; then a `scanning.BLOCK` of infinities
-    lowest_log_s: float  # where the cells begin; each is FIRST_STEP wide
+    integrals: Array  # of the whole rate, down to the top of each slice; then a `scanning.BLOCK` of infinities
+    lowest_log_s: float  # where the cells begin; each is FIRST_WIDTH wide
 
 
 class Model(NamedTuple):
@@ -63,7 +63,7 @@ class Outputs(NamedTuple):
     partons: Codes
 
 
-class Matching(NamedTuple):
+class MatchedContext(NamedTuple):
     """What the systems of a batch share."""
 
     model: Model

@@ -3,7 +3,7 @@
 The shower evolves with matrix elements that are averaged over the beam direction. The electron's direction is then
 drawn from the tree-level matrix element of the finished state, plus the part of the one-loop three-parton matrix
 element that is not proportional to the tree. Nothing else is needed at second order: the oriented real corrections are
-in the four-parton events themselves. So the Born point that events cluster back to has the weight k of eq. (16) of
+in the four-parton events themselves. So the Born point that events cluster back to has the weight k of eq. (15) of
 arXiv:2108.07133.
 """
 

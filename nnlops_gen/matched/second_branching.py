@@ -1,4 +1,4 @@
-"""Step 6a of arXiv:2108.07133: the ordered 3 -> 4 branching, a(t4) RR/R in its sector, eqs. (24) and (25).
+"""Step 6a of arXiv:2108.07133: the ordered 3 -> 4 branching, a(t4) RR/R in its sector, eqs. (23) and (24).
 
 A single random level is compared with ever closer and costlier bounds.
 """
@@ -9,21 +9,28 @@ from typing import NamedTuple
 from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.elementary import on_circle
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.lockstep import InVectors
 from nnlops_gen.compiled.records import as_index
 from nnlops_gen.compiled.scanning import clear_block, count_in_block
+from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, THREE_TO_FOUR, coupling, look_up
 from nnlops_gen.formulae.histories import Channel, channel_count, channel_of, spectator
 from nnlops_gen.formulae.qcd import FLAVOURS
-from nnlops_gen.matched.densities import Trial, branching_of, eikonal_density, make_child, make_parent, second_point
+from nnlops_gen.matched.densities import (
+    SecondTrial,
+    branching_of,
+    eikonal_density,
+    make_child,
+    make_parent,
+    second_point,
+)
 from nnlops_gen.matched.four_partons import Proposal, flavour_at, proposal_of, propose
-from nnlops_gen.matched.grid import AZIMUTHS, SECOND_STEP, SECOND_STEPS
+from nnlops_gen.matched.grid import AZIMUTHS, SECOND_SLICES, SECOND_WIDTH
 from nnlops_gen.matched.history import FirstBranching, Singlet
-from nnlops_gen.matched.model import Matching
+from nnlops_gen.matched.model import MatchedContext
 from nnlops_gen.matched.quark_masses import second_factor
 from nnlops_gen.matched.state import (
     PAUSE,
-    REWEIGHT,
+    PROBES_OVER,
     SECOND,
     TRY_ORDERED,
     Decay,
@@ -54,7 +61,7 @@ class _Attempt(NamedTuple):
 def start_second(decay: Decay) -> int:
     """Go on from the search's present scale, with 3 -> 4 branchings."""
     search = decay.search
-    search.step = SECOND
+    search.station = SECOND
     search.vertex.kind = THREE_TO_FOUR
     decay.window.bottom = search.vertex.log_t
     decay.window.total = 0.0
@@ -69,36 +76,36 @@ def _extent(decay: Decay, channel: Channel, log_t: float) -> float:
 
 
 @jitable
-def _next_window(decay: Decay, matching: Matching) -> None:
+def _next_window(decay: Decay, context: MatchedContext) -> None:
     """Set the overestimates from the bottom of the present window down."""
     window = decay.window
     state = as_index(decay.first.state)
-    couplings = couplings_of(decay, matching)
+    couplings = couplings_of(decay, context)
     log_t3 = decay.first.vertex.log_t
-    step = int((log_t3 - window.bottom) / SECOND_STEP)
-    step += log_t3 - (step + 1) * SECOND_STEP >= window.bottom  # by rounding, on the edge itself
-    window.step, window.bottom = min(step, SECOND_STEPS - 1), max(log_t3 - (step + 1) * SECOND_STEP, decay.search.end)
+    n = int((log_t3 - window.bottom) / SECOND_WIDTH)
+    n += log_t3 - (n + 1) * SECOND_WIDTH >= window.bottom  # by rounding, on the edge itself
+    window.slice, window.bottom = min(n, SECOND_SLICES - 1), max(log_t3 - (n + 1) * SECOND_WIDTH, decay.search.end)
     window.largest_a = look_up(couplings, window.bottom, NOMINAL, THREE_TO_FOUR)
     window.largest_pairs, total = look_up(couplings, window.bottom, NOMINAL, PAIRS), 0.0
     clear_block(window.sums, 0)
     for index in range(channel_count(state)):
         extent = _extent(decay, channel_of(state, index), window.bottom)
-        total += matching.model.ordered_peak[state, index, window.step] * extent
+        total += context.model.ordered_peak[state, index, window.slice] * extent
         window.sums[index] = total
     window.total, window.sums[channel_count(state) - 1] = total, math.inf
 
 
 @jitable
-def draw_second(decay: Decay, matching: Matching) -> int:
+def draw_second(decay: Decay, context: MatchedContext) -> int:
     """Draw the scale, the channel and the azimuth of the next trial, and veto it on the bound of that azimuth."""
-    search, window, model, state = decay.search, decay.window, matching.model, as_index(decay.first.state)
+    search, window, model, state = decay.search, decay.window, context.model, as_index(decay.first.state)
     log_t, exponent = search.vertex.log_t, rng.exponential(search.random) / search.rate
     while exponent >= window.largest_a * window.total * (log_t - window.bottom):
         exponent, log_t = exponent - window.largest_a * window.total * (log_t - window.bottom), window.bottom
         if log_t <= search.end:
             search.vertex.log_t = log_t
-            return REWEIGHT if search.probing else PAUSE
-        _next_window(decay, matching)
+            return PROBES_OVER if search.probing else PAUSE
+        _next_window(decay, context)
     search.vertex.log_t = log_t = max(log_t - exponent / (window.largest_a * window.total), window.bottom)
 
     index = count_in_block(window.sums, 0, rng.uniform(search.random) * window.total)
@@ -106,20 +113,20 @@ def draw_second(decay: Decay, matching: Matching) -> int:
     set_channel(decay, channel)
     search.vertex.pair = channel.splitting
     extent = window.largest_pairs if channel.splitting else _extent(decay, channel, window.bottom)
-    peak = model.ordered_peak[state, index, window.step] * extent * window.largest_a
-    a = coupling(couplings_of(decay, matching), vertex_of(search.vertex), NOMINAL)
+    peak = model.ordered_peak[state, index, window.slice] * extent * window.largest_a
+    a = coupling(couplings_of(decay, context), vertex_of(search.vertex), NOMINAL)
     search.level = rng.uniform(search.random) * peak / a
     rapidities = 1.0 if channel.splitting else _extent(decay, channel, log_t)
-    search.bound = model.ordered[state, index, window.step, as_index(2 * AZIMUTHS * abs(turns))] * rapidities
-    search.turns, search.over_eikonal = turns, model.over_eikonal[state, index, window.step]
+    search.bound = model.ordered[state, index, window.slice, as_index(2 * AZIMUTHS * abs(turns))] * rapidities
+    search.turns, search.over_eikonal = turns, model.over_eikonal[state, index, window.slice]
     return TRY_ORDERED + state if search.level < search.bound else SECOND
 
 
 @jitable
-def _fetch(decay: Decay, matching: Matching) -> _Attempt:
+def _fetch(decay: Decay, context: MatchedContext) -> _Attempt:
     search = decay.search
     return _Attempt(
-        singlet_of(decay, matching),
+        singlet_of(decay, context),
         first_of(decay),
         channel_in(decay),
         search.vertex.log_t,
@@ -132,11 +139,11 @@ def _fetch(decay: Decay, matching: Matching) -> _Attempt:
 
 
 @jitable
-def _ordered(attempt: _Attempt, matching: Matching, process: int, state: int) -> tuple[Proposal, rng.Words]:
+def _ordered(attempt: _Attempt, context: MatchedContext, process: int, state: int) -> tuple[Proposal, rng.Words]:
     first, channel, (random, (xi, of_flavour)) = attempt.first, attempt.channel, rng.advance_twice(attempt.random)
     parent, flavour = make_parent(process, state, first.u, first.v), flavour_at(of_flavour)
     cos_phi, sin_phi = on_circle(attempt.turns)
-    trial = Trial(channel, attempt.log_t, xi, cos_phi, sin_phi, flavour == first.flavour)
+    trial = SecondTrial(channel, attempt.log_t, xi, cos_phi, sin_phi, flavour == first.flavour)
     point = second_point(parent, trial)
     child, level, bound = make_child(parent, trial, point), attempt.level, attempt.bound
     masses = second_factor(attempt.system, first.massive, channel, point, flavour) if child.measure > 0.0 else 0.0
@@ -147,10 +154,10 @@ def _ordered(attempt: _Attempt, matching: Matching, process: int, state: int) ->
 
 
 @jitable
-def _commit(decay: Decay, outcome: tuple[Proposal, rng.Words], matching: Matching) -> int:
+def _commit(decay: Decay, outcome: tuple[Proposal, rng.Words], context: MatchedContext) -> int:
     rng.restore(decay.search.random, outcome[1])
     return propose(decay, outcome[0])
 
 
-def ordered_step(process: int, state: int) -> InVectors:
+def ordered_station(process: int, state: int) -> InVectors:
     return InVectors(_fetch, _ordered, _commit, (process, state))

@@ -1,11 +1,11 @@
-"""What the matched shower knows of a system between two of its steps. The system's mass is the unit."""
+"""What the matched shower knows of a system between two of its stations. The system's mass is the unit."""
 
 import numpy as np
 
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.lockstep import DONE
 from nnlops_gen.compiled.records import INDEX, Record, fields, record_type
 from nnlops_gen.compiled.scanning import BLOCK
+from nnlops_gen.compiled.stations import DONE
 from nnlops_gen.evolution.couplings import Couplings, Vertex, at_unit_mass
 from nnlops_gen.evolution.photons import Photon
 from nnlops_gen.formulae.histories import Channel
@@ -14,15 +14,15 @@ from nnlops_gen.formulae.masses import HeavyQuarks, QuarkPair
 from nnlops_gen.formulae.rows import load, store
 from nnlops_gen.formulae.states import Four, Invariants
 from nnlops_gen.matched.history import FirstBranching, FourPartons, History, MassiveParent, Singlet
-from nnlops_gen.matched.model import Matching
+from nnlops_gen.matched.model import MatchedContext
 from nnlops_gen.matched.partons import Finished
 
-# The steps. matched_shower.py says which function takes each.
-BEGIN, FIRST, SECOND, PAUSE, LIGHT_PARTONS, HEAVY_PARTONS, COMPLETE, ORIENT, TRY_ELECTRON, PLACE, REWEIGHT = range(
-    DONE + 1, DONE + 12
-)
+# The stations. matched_shower.py says which function takes each.
+BEGIN, FIRST, SECOND, PAUSE = range(DONE + 1, DONE + 5)
+LIGHT_PARTONS, HEAVY_PARTONS, COMPLETE, ORIENT, TRY_ELECTRON, PLACE = range(PAUSE + 1, PAUSE + 7)
+WEIGH_HISTORY, WEIGH_PROBE, PROBES_OVER = range(PLACE + 1, PLACE + 4)
 # To these the three-parton state is added, and to the last two the kind of the four partons.
-TRY_THREE, TRY_DIRECT, TRY_ORDERED = range(REWEIGHT + 1, REWEIGHT + 10, 3)
+TRY_THREE, TRY_DIRECT, TRY_ORDERED = range(PROBES_OVER + 1, PROBES_OVER + 10, 3)
 MATRIX_ELEMENT, ORIENT_FOUR = TRY_ORDERED + 3, TRY_ORDERED + 7
 
 
@@ -38,12 +38,12 @@ _SEARCH = record_type(
     ("bound", float),  # on what remains of the trial's density
     ("level", float),  # a random share of it, which the density must exceed
     *fields(float, "turns", "over_eikonal"),  # of a 3 -> 4 trial: its azimuth over 2 pi, and as in `tables.Tables`
-    ("step", int),  # FIRST or SECOND: that which makes its trials
+    ("station", int),  # FIRST or SECOND: that which makes its trials
     ("probing", np.bool_),
 )
 # A range of ln t4 with constant overestimates.
 _WINDOW = record_type(
-    ("step", INDEX),  # in the tables
+    ("slice", INDEX),  # in the tables
     *fields(float, "bottom", "largest_a"),
     ("largest_pairs", float),  # the tuned factor on a splitting
     ("total", float),  # of the channels' bounds
@@ -66,7 +66,7 @@ _LAST = record_type(
 )
 
 DECAY = record_type(
-    ("step", int),
+    ("station", int),
     *fields(INDEX, "system", "cell"),  # the cell is that of `FirstBounds`
     *fields(int, "quark", "antiquark", "partons"),
     *fields(float, "log_s", "charm2", "bottom2", "quark2", "antiquark2", "vector_share"),
@@ -88,14 +88,14 @@ Decay = Record
 
 
 @jitable
-def couplings_of(decay: Decay, matching: Matching) -> Couplings:
-    return at_unit_mass(matching.model.couplings, decay.log_s)
+def couplings_of(decay: Decay, context: MatchedContext) -> Couplings:
+    return at_unit_mass(context.model.couplings, decay.log_s)
 
 
 @jitable
-def singlet_of(decay: Decay, matching: Matching) -> Singlet:
-    heavy = HeavyQuarks(matching.model.heavy.massive, decay.charm2, decay.bottom2)
-    pair = QuarkPair(decay.quark2, decay.antiquark2, decay.vector_share, matching.model.scalar)
+def singlet_of(decay: Decay, context: MatchedContext) -> Singlet:
+    heavy = HeavyQuarks(context.model.heavy.massive, decay.charm2, decay.bottom2)
+    pair = QuarkPair(decay.quark2, decay.antiquark2, decay.vector_share, context.model.scalar)
     return Singlet(heavy, (decay.quark, decay.antiquark), pair)
 
 
@@ -158,7 +158,7 @@ def history_of(decay: Decay) -> History:
 
 @jitable
 def after_last_branching(decay: Decay) -> int:
-    """Return the step that makes the true momenta of three or four partons."""
+    """Return the station that makes the true momenta of three or four partons."""
     return HEAVY_PARTONS if decay.first.quark2 + decay.first.antiquark2 > 0.0 else LIGHT_PARTONS
 
 

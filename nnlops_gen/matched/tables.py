@@ -14,9 +14,9 @@ class Tables(NamedTuple):
 
     nlo: Array  # the NLO correction w, by row, column and colour
     nlo_error: Array  # one standard deviation of its sum over colours, by row and column
-    unordered: Array  # bounds on a direct 2 -> 4 density, by channel and step
-    ordered: Array  # bounds on a 3 -> 4 density (an emission's per unit of rapidity), by channel, step and azimuth
-    over_eikonal: Array  # bounds on an emission's density over its eikonal estimate, by channel and step
+    unordered: Array  # bounds on a direct 2 -> 4 density, by channel and slice
+    ordered: Array  # bounds on a 3 -> 4 density (an emission's per unit of rapidity), by channel, slice and azimuth
+    over_eikonal: Array  # bounds on an emission's density over its eikonal estimate, by channel and slice
 
 
 def tables_path(process: str) -> Path:

@@ -10,29 +10,30 @@ from nnlops_gen.compiled.rng import Stream
 from nnlops_gen.evolution.couplings import POINTS_PER_UNIT, THREE_TO_FOUR, Vertex
 from nnlops_gen.evolution.probes import weigh_branching, weigh_probe
 from nnlops_gen.matched.history import final_scale, through_three_partons
-from nnlops_gen.matched.model import VIOLATED, Matching
+from nnlops_gen.matched.model import VIOLATED, MatchedContext
 from nnlops_gen.matched.second_branching import start_second
 from nnlops_gen.matched.state import BEGIN, FIRST, SECOND, Decay, couplings_of, history_of, vertex_of
 
 
 @jitable
-def _probe_between(decay: Decay, matching: Matching, start: float, end: float, rates: Array) -> None:
+def _probe_between(decay: Decay, context: MatchedContext, start: float, end: float, rates: Array) -> None:
     search = decay.search
     search.vertex.log_t, search.end = start, end
-    search.rate = rates[int((end - couplings_of(decay, matching).log_cutoff) * POINTS_PER_UNIT)]
+    search.rate = rates[int((end - couplings_of(decay, context).log_cutoff) * POINTS_PER_UNIT)]
 
 
 @jitable
-def _probe_first(decay: Decay, matching: Matching) -> int:
-    _probe_between(decay, matching, matching.given.log_start, decay.first_end, matching.model.first_probes)
-    decay.search.step = FIRST
+def _probe_first(decay: Decay, context: MatchedContext) -> int:
+    _probe_between(decay, context, context.given.log_start, decay.first_end, context.model.first_probes)
+    decay.search.station = FIRST
     return FIRST
 
 
 @jitable
-def _weigh_history(decay: Decay, matching: Matching, ratios: Array) -> int:
+def weigh_history(decay: Decay, context: MatchedContext) -> int:
     """Multiply the ratios by the factors of the branchings that happened, and start the probes."""
-    history, couplings, given = history_of(decay), couplings_of(decay, matching), matching.given
+    history, couplings, given = history_of(decay), couplings_of(decay, context), context.given
+    ratios = context.out.ratios[decay.system]
     log_t3, end = history.first.vertex.log_t, final_scale(history, couplings.log_cutoff)
     stream = given.first_stream + Stream.MATCHED_VARIATIONS.value
     rng.start(decay.search.random, given.seed, given.events[decay.system], stream)
@@ -40,24 +41,24 @@ def _weigh_history(decay: Decay, matching: Matching, ratios: Array) -> int:
     if history.partons > 2:
         weigh_branching(couplings, history.first.vertex, ratios)
     if not through_three_partons(history):
-        return _probe_first(decay, matching)
+        return _probe_first(decay, context)
     if history.partons == 4:
         weigh_branching(
             couplings, Vertex(THREE_TO_FOUR, history.last.log_t, history.last.channel.splitting, 0.0), ratios
         )
-    _probe_between(decay, matching, log_t3, end, matching.model.second_probes)
+    _probe_between(decay, context, log_t3, end, context.model.second_probes)
     return start_second(decay)
 
 
 @jitable
-def reweight(decay: Decay, matching: Matching) -> int:
-    """A system comes here with its finished history, with each probe, and at the end of each search for them."""
-    search, ratios = decay.search, matching.out.ratios[decay.system]
-    if not search.probing:
-        return _weigh_history(decay, matching, ratios)
-    if search.vertex.log_t > search.end:
-        matching.counts[VIOLATED] += weigh_probe(
-            couplings_of(decay, matching), vertex_of(search.vertex), search.rate, ratios
-        )
-        return search.step
-    return _probe_first(decay, matching) if search.step == SECOND else BEGIN
+def weigh_one_probe(decay: Decay, context: MatchedContext) -> int:
+    """Multiply the ratios by the factors of a probe that passed all vetoes, and search on."""
+    search, ratios = decay.search, context.out.ratios[decay.system]
+    context.counts[VIOLATED] += weigh_probe(couplings_of(decay, context), vertex_of(search.vertex), search.rate, ratios)
+    return search.station
+
+
+@jitable
+def after_probes(decay: Decay, context: MatchedContext) -> int:
+    """A search for probes has reached its end."""
+    return _probe_first(decay, context) if decay.search.station == SECOND else BEGIN

@@ -10,10 +10,10 @@ from nnlops_gen.base.particles import GLUON
 from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.elementary import on_circle
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.lockstep import InVectors
+from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.formulae.global_recoil import (
     LARGEST_MEAN_JACOBIAN,
-    NEWTON_STEPS,
+    NEWTON_ITERATIONS,
     Recoiled,
     branch_both_ways,
     jacobian_cap,
@@ -23,15 +23,31 @@ from nnlops_gen.formulae.masses import dead_cone, massive_recoiler, pair_factor,
 from nnlops_gen.formulae.massive_maps import Antenna
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.formulae.vectors import Momentum
-from nnlops_gen.shower.colour import passes_colour_veto
+from nnlops_gen.shower.colour import colour_veto
 from nnlops_gen.shower.partons import NOBODY, Body, antenna_of, apply, body_of, momentum, move, partner_of, undo
 from nnlops_gen.shower.sector_veto import in_sector, resolution_between
-from nnlops_gen.shower.state import BRANCHED, DRAW, PROBE, SLOW_RECOIL, VETO, Event, Setup, Shower
+from nnlops_gen.shower.state import (
+    BRANCHED,
+    CAPPED_COLOUR,
+    CAPPED_JACOBIAN,
+    DRAW,
+    SLOW_RECOIL,
+    UNSOLVED,
+    VETO,
+    VIOLATED,
+    Event,
+    PlainContext,
+    Setup,
+)
+from nnlops_gen.shower.variations import dice_in_use, weigh
 
-_MASSLESS, _QUICK_NEWTON_STEPS = 0, 5  # the second do for nearly all trials
+_FEW_ITERATIONS = 5  # of Newton's method: they do for nearly all trials
+_ROUNDING = 1e-9
 
 
-class _Trial(NamedTuple):
+class _Unmapped(NamedTuple):
+    """A trial that has no momenta yet."""
+
     antenna: Antenna
     s: float  # of its lightlike parents
     total: Momentum
@@ -45,18 +61,20 @@ class _Trial(NamedTuple):
     has_neighbour: bool  # one that is not the recoiler
 
 
-class _Outcome(NamedTuple):
-    step: int
-    new: Recoiled
+class _Mapped(NamedTuple):
+    new: Recoiled  # at one of the two azimuths
+    passes: bool
     violated: bool
+    capped: bool  # whether a Jacobian counted for less than it is
+    unsolved: bool  # whether Newton's method found no momenta at an azimuth
 
 
 @jitable
-def _trial_of(event: Event, shower: Shower) -> _Trial:
-    search, partons = event.search, shower.partons[event.slot]
+def _trial_of(event: Event, context: PlainContext) -> _Unmapped:
+    search, partons = event.search, context.partons[event.slot]
     emitter = partons[search.emitter]
     recoiler, neighbour = emitter.partner[search.side], emitter.partner[search.side ^ 1]
-    return _Trial(
+    return _Unmapped(
         antenna_of(emitter, partner_of(partons, emitter, search.side)),
         emitter.antenna[search.side],
         momentum(event.total),
@@ -65,20 +83,20 @@ def _trial_of(event: Event, shower: Shower) -> _Trial:
         search.v,
         search.turns,
         search.level,
-        read(shower.setup.clock.pairs, search.time),
+        read(context.setup.clock.pairs, search.time),
         body_of(partner_of(partons, emitter, search.side ^ 1)),
         (neighbour != NOBODY) & (neighbour != recoiler),
     )
 
 
 @jitable
-def _fetch(event: Event, shower: Shower) -> _Trial:
-    event.search.turns = 0.5 * rng.uniform(event.search.dice.random)
-    return _trial_of(event, shower)
+def _fetch(event: Event, context: PlainContext) -> _Unmapped:
+    event.search.turns = 0.5 * rng.uniform(dice_in_use(event).random)
+    return _trial_of(event, context)
 
 
 @jitable
-def _mass_factor(trial: _Trial) -> float:
+def _mass_factor(trial: _Unmapped) -> float:
     mu_I, mu_K = trial.antenna.m2_I / trial.s, trial.antenna.m2_K / trial.s
     if trial.flavour != GLUON:
         return massive_recoiler(trial.u, mu_K)
@@ -86,20 +104,20 @@ def _mass_factor(trial: _Trial) -> float:
 
 
 @jitable
-def _factor_of_a_pair(trial: _Trial, new: Recoiled, setup: Setup) -> float:
+def _factor_of_a_pair(trial: _Unmapped, new: Recoiled, setup: Setup) -> float:
     velocity = pair_velocity(setup.heavy, trial.flavour, new.stretch * trial.u * trial.s)
     return pair_factor(velocity) * trial.tuned * (1.0 / setup.largest_pairs)
 
 
 @jitable
-def _leaves_emitter_softer(trial: _Trial, new: Recoiled) -> bool:
+def _leaves_emitter_softer(trial: _Unmapped, new: Recoiled) -> bool:
     """The sector's commonest veto, made early for massless parents: a gluon has emitted one harder than itself."""
     emitter = resolution_between(trial.neighbour, Body(new.p_i, 0.0), Body(new.p_j, 0.0))
     return trial.has_neighbour & (trial.flavour == GLUON) & (emitter < new.stretch * trial.u * trial.v * trial.s)
 
 
 @jitable
-def _weight(trial: _Trial, new: Recoiled, setup: Setup) -> float:
+def _weight(trial: _Unmapped, new: Recoiled, setup: Setup) -> float:
     """Return the factors that depend on the azimuth."""
     if not new.jacobian > 0.0:
         return 0.0
@@ -108,55 +126,78 @@ def _weight(trial: _Trial, new: Recoiled, setup: Setup) -> float:
 
 
 @jitable
-def _recoil(trial: _Trial, shower: Shower, newton_steps: int) -> _Outcome:
-    """Build the momenta at the trial's two azimuths, and keep one or neither, as their Jacobians and the masses say."""
-    (cos_phi, sin_phi), antenna, masses = on_circle(trial.turns), trial.antenna, 1.0
-    if newton_steps == _MASSLESS:
-        antenna = Antenna(antenna.p_I, antenna.p_K, 0.0, 0.0)
-    else:
-        masses = _mass_factor(trial)
+def _both_ways(trial: _Unmapped, antenna: Antenna, newton_iterations: int) -> tuple[Recoiled, Recoiled]:
+    cos_phi, sin_phi = on_circle(trial.turns)
     point = Branching(trial.u, trial.v, cos_phi, sin_phi, SHARED if trial.flavour == GLUON else SPLITTING)
-    one, other = branch_both_ways(antenna, point, trial.total, newton_steps)
-    first = masses * _weight(trial, one, shower.setup)
-    both = first + masses * _weight(trial, other, shower.setup)
-    new = one if trial.level < first else other
-    if newton_steps == _QUICK_NEWTON_STEPS and masses > 0.0 and not (one.jacobian > 0.0 and other.jacobian > 0.0):
-        return _Outcome(SLOW_RECOIL, new, False)
-    passes = trial.level < both and not (newton_steps == _MASSLESS and _leaves_emitter_softer(trial, new))
-    return _Outcome(VETO if passes else DRAW, new, both > 2.0 * LARGEST_MEAN_JACOBIAN)
+    return branch_both_ways(antenna, point, trial.total, newton_iterations)
 
 
 @jitable
-def _commit(event: Event, outcome: _Outcome, shower: Shower) -> int:
-    search, new = event.search, outcome.new
-    event.violations += outcome.violated
+def _choose(trial: _Unmapped, ways: tuple[Recoiled, Recoiled], masses: float, setup: Setup) -> _Mapped:
+    """Keep the momenta at one of the trial's two azimuths or at neither, as their Jacobians and the masses say."""
+    one, other = ways
+    first = masses * _weight(trial, one, setup)
+    both = first + masses * _weight(trial, other, setup)
+    capped = (masses > 0.0) & (max(one.jacobian, other.jacobian) > (1.0 + _ROUNDING) * jacobian_cap(trial.u, trial.v))
+    unsolved = (masses > 0.0) & (not (one.jacobian > 0.0 and other.jacobian > 0.0))
+    new = one if trial.level < first else other
+    return _Mapped(new, trial.level < both, both > 2.0 * LARGEST_MEAN_JACOBIAN, capped, unsolved)
+
+
+@jitable
+def _recoil_massless(trial: _Unmapped, context: PlainContext) -> _Mapped:
+    antenna = Antenna(trial.antenna.p_I, trial.antenna.p_K, 0.0, 0.0)  # as constants, so no Newton's method is compiled
+    new, passes, violated, capped, unsolved = _choose(trial, _both_ways(trial, antenna, 0), 1.0, context.setup)
+    return _Mapped(new, passes and not _leaves_emitter_softer(trial, new), violated, capped, unsolved)
+
+
+@jitable
+def _recoil_massive(trial: _Unmapped, context: PlainContext, newton_iterations: int) -> _Mapped:
+    return _choose(trial, _both_ways(trial, trial.antenna, newton_iterations), _mass_factor(trial), context.setup)
+
+
+@jitable
+def _commit(event: Event, mapped: _Mapped, context: PlainContext) -> int:
+    search, new, tally = event.search, mapped.new, context.results.tally
+    tally[VIOLATED] += mapped.violated
+    tally[CAPPED_JACOBIAN] += mapped.capped
+    tally[UNSOLVED] += mapped.unsolved
     move(search.p_i, new.p_i)
     move(search.p_j, new.p_j)
     move(search.p_k, new.p_k)
     move(search.total, new.total)
-    return outcome.step
-
-
-RECOIL_MASSLESS = InVectors(_fetch, _recoil, _commit, (_MASSLESS,))
-RECOIL_MASSIVE = InVectors(_fetch, _recoil, _commit, (_QUICK_NEWTON_STEPS,))
+    return VETO if mapped.passes else DRAW
 
 
 @jitable
-def recoil_slowly(event: Event, shower: Shower) -> int:
-    return _commit(event, _recoil(_trial_of(event, shower), shower, NEWTON_STEPS), shower)
+def _commit_if_solved(event: Event, mapped: _Mapped, context: PlainContext) -> int:
+    return SLOW_RECOIL if mapped.unsolved else _commit(event, mapped, context)
+
+
+RECOIL_MASSLESS = InVectors(_fetch, _recoil_massless, _commit)
+RECOIL_MASSIVE = InVectors(_fetch, _recoil_massive, _commit_if_solved, (_FEW_ITERATIONS,))
 
 
 @jitable
-def veto(event: Event, shower: Shower) -> int:
-    """Veto on the colour factor and on the sector. What passes is applied, unless probes need the old state."""
-    search, partons = event.search, shower.partons[event.slot]
-    p_j, random = momentum(search.p_j), search.dice.random
-    if search.flavour == GLUON and not passes_colour_veto(partons, event.count, p_j, random):
-        return DRAW
+def recoil_slowly(event: Event, context: PlainContext) -> int:
+    return _commit(event, _recoil_massive(_trial_of(event, context), context, NEWTON_ITERATIONS), context)
+
+
+@jitable
+def veto(event: Event, context: PlainContext) -> int:
+    """Veto on the colour factor and on the sector. What passes is applied, unless it is a probe."""
+    search, partons = event.search, context.partons[event.slot]
+    if search.flavour == GLUON:
+        vetoed, capped = colour_veto(partons, event.count, momentum(search.p_j), dice_in_use(event).random)
+        context.results.tally[CAPPED_COLOUR] += capped
+        if vetoed:
+            return DRAW
     parents = antenna_of(partons[search.emitter], partner_of(partons, partons[search.emitter], search.side))
     apply(partons, event.count, search)
-    accepted = in_sector(partons, event, shower.starts.born_pdg[event.system])
-    if accepted and shower.setup.probe_rate == 0.0:
+    accepted = in_sector(partons, event, context.starts.born_pdg[event.system])
+    if accepted and context.setup.probe_rate > 0.0:
+        weigh(event, context)
+    if accepted and not event.probing:
         return BRANCHED
     undo(partons, event.count, search, parents.p_I, parents.p_K)
-    return PROBE if accepted else DRAW
+    return DRAW

@@ -13,7 +13,7 @@ from nnlops_gen.formulae.qcd import N
 from nnlops_gen.formulae.vectors import Momentum, quick_invariant
 from nnlops_gen.shower.partons import NOBODY, Parton, Partons, invariant_of, momentum
 
-_LARGEST_RATIO = 2.0  # reached off q g qbar; with more partons, a larger one counts as this
+LARGEST_RATIO = 2.0  # reached off q g qbar; with more partons, a larger one counts as this
 
 
 @jitable
@@ -38,7 +38,11 @@ def abelian_ratio(partons: Partons, count: int, p_j: Momentum) -> float:
 
 
 @jitable
-def passes_colour_veto(partons: Partons, count: int, p_j: Momentum, random: State) -> bool:
-    """Keep a gluon with the probability 1 - ratio / N^2. The partons are those before its emission."""
+def colour_veto(partons: Partons, count: int, p_j: Momentum, random: State) -> tuple[bool, bool]:
+    """Veto a gluon with the probability ratio / N^2. The partons are those before its emission.
+
+    Return whether it is vetoed, and whether its ratio was found above the cap. Most are kept without a look at it.
+    """
     level = N * N * uniform(random)
-    return level >= _LARGEST_RATIO or level >= abelian_ratio(partons, count, p_j)
+    ratio = abelian_ratio(partons, count, p_j) if level < LARGEST_RATIO else 0.0
+    return level < ratio, ratio > LARGEST_RATIO

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, GLUON
 from nnlops_gen.compiled.elementary import log
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.lockstep import InVectors
+from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN
 from nnlops_gen.formulae.masses import heaviest_open
 from nnlops_gen.formulae.massive_maps import Antenna, lightlike
@@ -33,7 +33,7 @@ from nnlops_gen.shower.partons import (
     partner_of,
 )
 from nnlops_gen.shower.sector_veto import resolution_between
-from nnlops_gen.shower.state import CENSUS, REFRESH, Event, Setup, Shower
+from nnlops_gen.shower.state import REFRESH, SUM_RATES, Event, PlainContext, Setup
 
 EMISSION_RATE = LARGEST_MEAN_JACOBIAN * CA
 
@@ -86,8 +86,8 @@ def _partner(partons: Partons, parton: Parton, side: int) -> _Partner:
 
 
 @jitable
-def _fetch(event: Event, shower: Shower) -> _Stale:
-    partons = shower.partons[event.slot]
+def _fetch(event: Event, context: PlainContext) -> _Stale:
+    partons = context.partons[event.slot]
     event.stales -= 1
     parton = partons[event.stale[event.stales]]
     partners = _partner(partons, parton, COLOUR), _partner(partons, parton, ANTICOLOUR)
@@ -110,22 +110,22 @@ def _half(own: Body, gluon: bool, partner: _Partner, highest: float, setup: Setu
 
 
 @jitable
-def _overestimates(stale: _Stale, shower: Shower) -> tuple[float, _Half, _Half]:
+def _overestimates(stale: _Stale, context: PlainContext) -> tuple[float, _Half, _Half]:
     """Return a parton's resolution, and its overestimates for all lower scales until it or a partner moves."""
     own, (one, other) = stale.own, stale.partners
     gluon = (one.pdg != 0) & (other.pdg != 0)
     resolution = resolution_between(other.body, own, one.body) if gluon else math.inf
-    highest, setup = reach(stale.scale2, resolution), shower.setup
+    highest, setup = reach(stale.scale2, resolution), context.setup
     return resolution, _half(own, gluon, one, highest, setup), _half(own, gluon, other, highest, setup)
 
 
 @jitable
-def _commit(event: Event, fresh: tuple[float, _Half, _Half], shower: Shower) -> int:
-    parton = shower.partons[event.slot, event.stale[event.stales]]
+def _commit(event: Event, fresh: tuple[float, _Half, _Half], context: PlainContext) -> int:
+    parton = context.partons[event.slot, event.stale[event.stales]]
     parton.resolution = fresh[0]
     parton.rate[COLOUR], parton.antenna[COLOUR], parton.reach[COLOUR], parton.parents[COLOUR] = fresh[1]
     parton.rate[ANTICOLOUR], parton.antenna[ANTICOLOUR], parton.reach[ANTICOLOUR], parton.parents[ANTICOLOUR] = fresh[2]
-    return REFRESH if event.stales else CENSUS
+    return REFRESH if event.stales else SUM_RATES
 
 
 REFRESH_ONE = InVectors(_fetch, _overestimates, _commit)

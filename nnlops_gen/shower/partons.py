@@ -80,7 +80,7 @@ def invariant_between(a: Body, b: Body) -> float:
 
 @jitable
 def invariant_of(a: Parton, b: Parton) -> float:
-    """The same, for the steps that take one event at a time."""
+    """The same, for the stations that take one event at a time."""
     return quick_invariant(momentum(a), momentum(b), a.mass2 + b.mass2)
 
 

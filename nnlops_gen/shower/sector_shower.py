@@ -1,4 +1,7 @@
-"""The plain shower as a stage of the generator."""
+"""The plain shower as a stage of the generator.
+
+This is its fast form. Read readable/plain.py first: it shows the algorithm that these stations carry out.
+"""
 
 import math
 from collections import Counter
@@ -9,32 +12,41 @@ from nnlops_gen.base.events import VIOLATIONS
 from nnlops_gen.base.particles import GLUON
 from nnlops_gen.base.systems import Decays, Systems
 from nnlops_gen.compiled import rng
-from nnlops_gen.compiled.lockstep import IN_FLIGHT, Machine
 from nnlops_gen.compiled.records import new_records
 from nnlops_gen.compiled.scanning import BLOCK
+from nnlops_gen.compiled.stations import IN_FLIGHT, Circuit
 from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, PLAIN
 from nnlops_gen.evolution.ordering import in_order, room_for
 from nnlops_gen.evolution.probes import probe_rates
 from nnlops_gen.evolution.settings import Settings
-from nnlops_gen.shower import branching, evolution, overestimates, state, trials, variations
+from nnlops_gen.shower import bookkeeping, branching, overestimates, state, trials
 from nnlops_gen.shower.clock import make_clock
 from nnlops_gen.shower.partons import new_partons
-from nnlops_gen.shower.state import Results, Setup, Shower, Starts
+from nnlops_gen.shower.state import PlainContext, Results, Setup, Starts
 
-PLAIN_SHOWER = Machine(
+CAPPED_JACOBIANS = "trials with a capped Jacobian"
+CAPPED_COLOURS = "trials found with a capped colour ratio"
+UNSOLVED_RECOILS = "trials with no Newton solution for the recoil"
+_COUNTED = {
+    state.VIOLATED: VIOLATIONS,
+    state.CAPPED_JACOBIAN: CAPPED_JACOBIANS,
+    state.CAPPED_COLOUR: CAPPED_COLOURS,
+    state.UNSOLVED: UNSOLVED_RECOILS,
+}
+
+PLAIN_SHOWER = Circuit(
     {
-        state.BEGIN: evolution.begin,
+        state.BEGIN: bookkeeping.begin,
         state.REFRESH: overestimates.REFRESH_ONE,
-        state.CENSUS: evolution.take_census,
+        state.SUM_RATES: bookkeeping.sum_rates,
         state.DRAW: trials.DRAW_TRIAL,
         state.RECOIL: branching.RECOIL_MASSLESS,
         state.MASSIVE_RECOIL: branching.RECOIL_MASSIVE,
         state.SLOW_RECOIL: branching.recoil_slowly,
         state.VETO: branching.veto,
-        state.PROBE: variations.probe,
-        state.BRANCHED: evolution.after_branching,
-        state.PAUSE: evolution.pause,
-        state.END: evolution.end,
+        state.BRANCHED: bookkeeping.after_branching,
+        state.PAUSE: bookkeeping.pause,
+        state.END: bookkeeping.end,
     }
 )
 
@@ -73,20 +85,20 @@ class SectorShower:
             particles=in_order(results.particles),
             ratios=results.ratios,
             scales=np.full(count, self._settings.cutoff),
-            counters=matched.counters + Counter({VIOLATIONS: int(results.tally[state.VIOLATED])}),
+            counters=matched.counters + Counter({name: int(results.tally[n]) for n, name in _COUNTED.items()}),
         )
 
     def _try(self, starts: Starts, matched: Decays) -> Results:
         """Shower the systems in the present room. A few slots each take one system after another."""
         count = len(starts.scales)
         events = new_records(state.EVENT, min(count, IN_FLIGHT))
-        events["step"], events["slot"] = state.BEGIN, np.arange(len(events))
+        events["station"], events["slot"] = state.BEGIN, np.arange(len(events))
         particles = room_for(count, math.ceil(count * self._rows_per_system))
         results = Results(particles, matched.ratios.copy(), np.zeros(state.BAD_COLOUR + 1, np.int64))
         if len(self._partons) < len(events):
             self._partons = new_partons(len(events), self._partons.shape[1])
         rates = np.empty((len(events), BLOCK * math.ceil(self._partons.shape[1] / BLOCK)))
-        PLAIN_SHOWER.run(events, Shower(self._setup, starts, results, self._partons, rates))
+        PLAIN_SHOWER.run(events, PlainContext(self._setup, starts, results, self._partons, rates))
         return results
 
     def _starts(self, systems: Systems, matched: Decays, attempt: int) -> Starts:

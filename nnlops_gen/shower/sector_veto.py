@@ -1,6 +1,6 @@
 """The sector veto: a branching stands only if no clustering of the new state has a smaller resolution.
 
-This is eq. (31) of arXiv:2108.07133.
+This is eq. (30) of arXiv:2108.07133.
 """
 
 import math
@@ -66,7 +66,7 @@ def _any_near_gluon_below(partons: Partons, n: int, side: int, resolution: float
 
 @jitable
 def in_sector(partons: Partons, event: Event, born_pdg: int) -> bool:
-    """Return whether the trial just applied is the history of the new state. The event's census is of the old one."""
+    """Return whether the trial just applied is the history of the new state. The event's sums are of the old one."""
     j, side, splitting = event.count, event.search.side, event.search.flavour != GLUON
     i, k = event.search.emitter, partons[j].partner[side]
     resolution = _pair_resolution(partons[i], partons[j], partons[k]) if splitting else gluon_resolution(partons, j)

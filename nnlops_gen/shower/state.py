@@ -1,4 +1,4 @@
-"""What the plain shower knows of a system between two of its steps, and what all systems share."""
+"""What the plain shower knows of a system between two of its stations, and what all systems share."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from nnlops_gen.base.arrays import Array, Integers
 from nnlops_gen.base.systems import Particles
-from nnlops_gen.compiled.lockstep import DONE
 from nnlops_gen.compiled.records import INDEX, Record, fields, record_type
+from nnlops_gen.compiled.stations import DONE
 from nnlops_gen.evolution.couplings import Couplings
 from nnlops_gen.evolution.ordering import Unordered
 from nnlops_gen.formulae.masses import HeavyQuarks
@@ -15,21 +15,25 @@ from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.shower.clock import Clock
 from nnlops_gen.shower.partons import Partons
 
-# The steps. sector_shower.py says which function takes each.
-BEGIN, REFRESH, CENSUS, DRAW, RECOIL, MASSIVE_RECOIL, SLOW_RECOIL, VETO, PROBE, BRANCHED, PAUSE, END = range(
-    DONE + 1, DONE + 13
+# The stations. sector_shower.py says which function takes each.
+BEGIN, REFRESH, SUM_RATES, DRAW, RECOIL, MASSIVE_RECOIL, SLOW_RECOIL, VETO, BRANCHED, PAUSE, END = range(
+    DONE + 1, DONE + 12
 )
 
 MOST_STALE = 5  # a branching moves three partons, and so changes the antennae of five
 _MOMENTUM = record_type(*fields(float, *Momentum._fields))
 
-# A stream of random numbers. Those that a trial starts from are made ahead, in vectors.
-_DICE = record_type(("random", np.uint64, 4), *fields(float, "wait", "share"))
+# A sequence of trials, with its own random numbers. Those that a trial starts from are made ahead, in vectors.
+_DICE = record_type(
+    ("random", np.uint64, 4),
+    *fields(float, "time", "mean_wait"),  # on the clock: of its latest trial, and from one to the next
+    ("wait", float),  # until its next trial, over the mean
+    ("share", float),  # of the trial rate, at which that falls
+)
 
 # A search for the next branching, and its latest trial: I K -> i j k of the emitter I and its partner K on one side.
 _SEARCH = record_type(
-    ("dice", _DICE),
-    *fields(float, "time", "end", "mean_wait"),  # on the clock; it is over at time <= end
+    *fields(float, "time", "end"),  # on the clock; it is over at time <= end
     *fields(float, "u", "v", "turns"),  # turns are the azimuth over 2 pi
     ("level", float),  # what the trial's remaining factors must exceed, summed over two opposite azimuths
     ("emitter", INDEX),
@@ -39,10 +43,12 @@ _SEARCH = record_type(
 )
 
 EVENT = record_type(
-    ("step", int),
-    ("slot", INDEX),  # its row of `Shower.partons`
+    ("station", int),
+    ("slot", INDEX),  # its row of `PlainContext.partons`
     ("count", INDEX),  # of the partons, photons included
     ("trial_rate", float),
+    ("probing", np.bool_),  # whether the latest trial is that of a probe
+    ("dice", _DICE),
     ("search", _SEARCH),
     ("total", _MOMENTUM),  # of all partons: it holds the recoil so far
     ("scale2", float),  # p_T^2 of the last branching
@@ -52,13 +58,8 @@ EVENT = record_type(
     ("stale", INDEX, MOST_STALE),  # the partons whose overestimates are out of date
     ("stales", INDEX),
     ("system", INDEX),
-    ("violations", int),  # of the overestimates
     ("log_range", float),  # as in `photons.next_photon_trial`
-    # While the variations' probes cover a finished search again, it is set aside.
-    ("start", float),
-    ("probing", np.bool_),
-    ("probe_dice", _DICE),
-    ("set_aside", _SEARCH),
+    ("probe_dice", _DICE),  # see variations.py
 )
 Event = Record
 
@@ -92,10 +93,10 @@ class Results(NamedTuple):
 
 
 # The entries of the tally. The last is 1 + a system without a valid colour flow, or 0.
-BEGUN, VIOLATED, OUT_OF_ROWS, OUT_OF_PARTONS, BAD_COLOUR = range(5)
+BEGUN, VIOLATED, CAPPED_JACOBIAN, CAPPED_COLOUR, UNSOLVED, OUT_OF_ROWS, OUT_OF_PARTONS, BAD_COLOUR = range(8)
 
 
-class Shower(NamedTuple):
+class PlainContext(NamedTuple):
     setup: Setup
     starts: Starts
     results: Results

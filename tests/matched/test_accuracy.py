@@ -12,7 +12,7 @@ from matched_events import s_of, three_parton_parents, thrust_and_axis, weak_cou
 from nnlops_gen.formulae.histories import channel_of
 from nnlops_gen.formulae.states import QGQ
 from nnlops_gen.matched.densities import (
-    Trial,
+    SecondTrial,
     first_density,
     first_point,
     make_child,
@@ -79,7 +79,7 @@ def tree_level(log_t3, log_t4, x):
         if density > 0:
             parent = make_parent(EE_JJ, QGQ, first.u, first.v)
             for index in range(4):
-                trial = Trial(
+                trial = SecondTrial(
                     channel_of(QGQ, index), log_t4[row], x[row, 1], math.cos(x[row, 2]), math.sin(x[row, 2]), True
                 )
                 real = second_by_colour(parent, trial.channel, make_child(parent, trial, second_point(parent, trial)))

@@ -20,7 +20,7 @@ from nnlops_gen.formulae.masses import QuarkPair, emission_factor, in_units_of, 
 from nnlops_gen.formulae.observables import DURHAM_COLUMNS, durham
 from nnlops_gen.formulae.states import QGQ
 from nnlops_gen.formulae.vectors import Momentum
-from nnlops_gen.integrals.sobol import HALF_SOBOL_STEP, replica_sequence
+from nnlops_gen.integrals.sobol import HALF_SOBOL_SPACING, replica_sequence
 from nnlops_gen.matched import densities
 from nnlops_gen.matched.history import FirstBranching, FourPartons, History, Singlet
 from nnlops_gen.matched.orientation import Loops, orientation_before_four
@@ -130,7 +130,7 @@ def tree_level(process, system, flavour, rng, points, work, out):
 
 
 def four_partons(system, flavour):
-    points, rng = replica_sequence(5, 1, 0).random(2**18) + HALF_SOBOL_STEP, new_state()
+    points, rng = replica_sequence(5, 1, 0).random(2**18) + HALF_SOBOL_SPACING, new_state()
     start(rng, 1, 0, 0)
     out = np.zeros((2, len(points), 4))
     tree_level(

@@ -12,7 +12,7 @@ from nnlops_gen.formulae.histories import channel_of
 from nnlops_gen.formulae.maps import I_TAKES, K_TAKES, SHARED, SPLITTING, Branching, branch, cluster
 from nnlops_gen.formulae.states import GGG, GQQ, QGQ, largest_u, multiplicity
 from nnlops_gen.formulae.vectors import Momentum, dot, invariant
-from nnlops_gen.matched.densities import Trial, direct_point, first_point, make_child, make_parent, second_point
+from nnlops_gen.matched.densities import SecondTrial, direct_point, first_point, make_child, make_parent, second_point
 from nnlops_gen.processes.matrix_elements import EE_JJ, H_GG
 
 
@@ -64,7 +64,7 @@ def branch_twice(process, state, index, points):
         if first.u < largest_u(state, first.v):
             parent = make_parent(process, state, first.u, first.v)
             phi = 2 * math.pi * x[4]
-            trial = Trial(
+            trial = SecondTrial(
                 channel_of(state, index), math.log(0.25 * x[2] ** 3), x[3], math.cos(phi), math.sin(phi), False
             )
             child = make_child(parent, trial, second_point(parent, trial))
@@ -115,7 +115,7 @@ def test_a_second_gluon_does_not_kick_a_distant_branching(process, state, v):
     for index in range(6 if state == GGG else 2):
         channel = channel_of(state, index)
         for xi in (0.35, 0.4, 0.65):
-            trial = Trial(channel, math.log(0.5e-10), xi, 0.6, 0.8, False)
+            trial = SecondTrial(channel, math.log(0.5e-10), xi, 0.6, 0.8, False)
             child = make_child(parent, trial, second_point(parent, trial))
             if child.measure == 0:
                 continue

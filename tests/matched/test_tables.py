@@ -16,7 +16,7 @@ from nnlops_gen.integrals.tables.nlo_table import compute_node
 from nnlops_gen.integrals.tables.overestimates import ORDERED, OVER_EIKONAL, UNORDERED, Cell, search_maximum
 from nnlops_gen.integrals.tables.unordered import unordered_correction
 from nnlops_gen.matched.densities import (
-    Trial,
+    SecondTrial,
     first_density,
     first_point,
     make_child,
@@ -24,7 +24,7 @@ from nnlops_gen.matched.densities import (
     second_density,
     second_point,
 )
-from nnlops_gen.matched.grid import FIRST_STEP, LOG_T_MAX, interpolate
+from nnlops_gen.matched.grid import FIRST_WIDTH, LOG_T_MAX, interpolate
 from nnlops_gen.matched.matched_shower import build_model
 from nnlops_gen.matched.tables import load_tables
 from nnlops_gen.processes.registry import PROCESSES
@@ -100,8 +100,8 @@ def test_first_overestimate_holds_at_the_edges_of_the_sector(name, state, energy
     bounds = np.diff(model.first.rates[0])[:, model.first.competitors.tolist().index([state, -1])] / (
         5 if state == GQQ else 1
     )
-    for step in range(4, int((LOG_T_MAX - couplings.log_cutoff) / FIRST_STEP)):
-        log_t = LOG_T_MAX - (step + 1) * FIRST_STEP
+    for n in range(4, int((LOG_T_MAX - couplings.log_cutoff) / FIRST_WIDTH)):
+        log_t = LOG_T_MAX - (n + 1) * FIRST_WIDTH
         t = np.exp(log_t)
         v = brentq(
             lambda v, t=t: v * largest_u(state, v) - t, {QGQ: 1 / 2, GGG: 1 / 3, GQQ: 1 / 4}[state], 1, xtol=1e-16
@@ -112,7 +112,7 @@ def test_first_overestimate_holds_at_the_edges_of_the_sector(name, state, energy
         density = first_density(PROCESSES[name].code, state, point) * coupling(
             couplings, Vertex(TWO_TO_THREE, log_t, False, w), NOMINAL
         )
-        assert 0 < density < bounds[step]
+        assert 0 < density < bounds[n]
 
 
 def corrections(name, state, u, v):
@@ -141,7 +141,7 @@ def test_the_bound_holds_where_the_softer_gluon_takes_the_recoil():
     parent, y = make_parent(PROCESSES["h_gg"].code, GGG, 0.179, 0.409), 0.176 * 0.328
     densities = []
     for sin_phi in (0.089, -0.089):
-        trial = Trial(channel_of(GGG, 3), np.log(0.179 * y), np.log(0.176) / np.log(y), 0.996, sin_phi, False)
+        trial = SecondTrial(channel_of(GGG, 3), np.log(0.179 * y), np.log(0.176) / np.log(y), 0.996, sin_phi, False)
         densities.append(
             sum(second_density(parent, make_child(parent, trial, second_point(parent, trial)))) / -np.log(y)
         )

@@ -9,7 +9,7 @@ from matched.test_phase_space import rambo
 from nnlops_gen.base.systems import Particles
 from nnlops_gen.compiled.jit import kernel
 from nnlops_gen.formulae.counterterms import quark_dipole_ratio
-from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN, NEWTON_STEPS, branch_both_ways, jacobian_cap
+from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN, NEWTON_ITERATIONS, branch_both_ways, jacobian_cap
 from nnlops_gen.formulae.maps import SHARED, SPLITTING, Branching, transverse
 from nnlops_gen.formulae.massive_maps import Antenna
 from nnlops_gen.formulae.rows import load as load_row
@@ -22,7 +22,7 @@ AT_REST = Momentum(0.0, 0.0, 0.0, 1.0)
 
 
 def branch_globally(antenna, point, total):
-    return branch_both_ways(antenna, point, total, NEWTON_STEPS)[0]
+    return branch_both_ways(antenna, point, total, NEWTON_ITERATIONS)[0]
 
 
 def test_with_its_jacobian_the_map_fills_four_body_phase_space_evenly():
@@ -63,10 +63,10 @@ def opposite_jacobians(momenta, masses2, points, recoil, out):
             Antenna(load_row(momenta[n], 0), load_row(momenta[n], 1), masses2[0], masses2[1]),
         )
         one, other = branch_both_ways(
-            antenna, Branching(u, v, math.cos(phi), math.sin(phi), recoil), AT_REST, NEWTON_STEPS
+            antenna, Branching(u, v, math.cos(phi), math.sin(phi), recoil), AT_REST, NEWTON_ITERATIONS
         )
         back = branch_both_ways(
-            antenna, Branching(u, v, -math.cos(phi), -math.sin(phi), recoil), AT_REST, NEWTON_STEPS
+            antenna, Branching(u, v, -math.cos(phi), -math.sin(phi), recoil), AT_REST, NEWTON_ITERATIONS
         )[0]
         out[n, 0], out[n, 1], out[n, 2], out[n, 3] = one.jacobian, other.jacobian, back.jacobian, jacobian_cap(u, v)
 

@@ -11,7 +11,7 @@ from nnlops_gen.base.arrays import Array
 from nnlops_gen.integrals.fixed_order import integrands
 from nnlops_gen.integrals.fixed_order.angles import MOMENTS
 from nnlops_gen.integrals.fixed_order.shapes import COLUMNS, FIRST_ORDER, SECOND_ORDER, new_shapes
-from nnlops_gen.integrals.sobol import HALF_SOBOL_STEP, points_per_replica, replica_sequence
+from nnlops_gen.integrals.sobol import HALF_SOBOL_SPACING, points_per_replica, replica_sequence
 from nnlops_gen.integrals.tables.nlo_nodes import BETA0, COLOUR_VALUES, rate_above
 from nnlops_gen.matched.grid import LOG_T_MAX
 from nnlops_gen.matched.tables import load_tables
@@ -53,7 +53,7 @@ def expand(
         shapes, angles = new_shapes(cuts), np.zeros((len(MOMENTS), COLUMNS))
         sequence = replica_sequence(5, seed, index)
         for _ in range(max(count // _BLOCK, 1)):
-            block = sequence.random(min(count, _BLOCK)) + HALF_SOBOL_STEP
+            block = sequence.random(min(count, _BLOCK)) + HALF_SOBOL_SPACING
             shifts = shift_of_w(LOG_T_MAX + integrands.SCALE_POWER * np.log(block[:, 0]))
             for state in process.states:
                 job = integrands.Job(process.code, state, process.has_spin, nlo, shapes, angles)

@@ -21,7 +21,7 @@ from nnlops_gen.integrals.fixed_order.shapes import CutSums, fill_shapes, measur
 from nnlops_gen.integrals.tables.subtraction import SMALLEST_RATIO, log_t_max
 from nnlops_gen.matched.densities import (
     Parent,
-    Trial,
+    SecondTrial,
     first_density,
     first_point,
     make_child,
@@ -93,7 +93,7 @@ def three_partons(job: Job, points: Array, shifts: Array) -> None:
 
 
 @jitable
-def _fill_child(job: Job, parent: Parent, trial: Trial, weight: float) -> ByColour:
+def _fill_child(job: Job, parent: Parent, trial: SecondTrial, weight: float) -> ByColour:
     child = make_child(parent, trial, second_point(parent, trial))
     real = second_by_colour(parent, trial.channel, child)
     real = ByColour(weight * real[0], weight * real[1], weight * real[2])
@@ -122,7 +122,9 @@ def four_partons(job: Job, points: Array, ordered: bool) -> None:
             log_t4 = log_t_max(parent, channel, log_t3) + _RATIO_POWER * math.log(x[_RATIO]) if ordered else log_t
             # A quarter turn cancels the spin correlation of a collinear gluon.
             for azimuth in ((cos_phi, sin_phi), (-sin_phi, cos_phi)):
-                real = _fill_child(job, parent, Trial(channel, log_t4, x[_XI4], azimuth[0], azimuth[1], True), weight)
+                real = _fill_child(
+                    job, parent, SecondTrial(channel, log_t4, x[_XI4], azimuth[0], azimuth[1], True), weight
+                )
                 lost = ByColour(lost[0] - real[0], lost[1] - real[1], lost[2] - real[2])
         if ordered:
             _fill_parent(job, parent, 0.0, lost, 0.0)

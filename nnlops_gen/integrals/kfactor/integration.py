@@ -97,7 +97,7 @@ def rounded_points(points: int) -> int:
 
 
 def integrate(points: int, seed: int, progress: Callable[[int], object] = lambda done: None) -> Coefficients:
-    """Compute the coefficients with independently scrambled Sobol sequences. `progress` hears of each step's points."""
+    """Compute the coefficients with independently scrambled Sobol sequences. `progress` hears of the points done."""
     points = rounded_points(points)
     length, dropped = points // REPLICAS, 0
     replicas = np.zeros((REPLICAS, len(TERMS), len(COLUMNS)))

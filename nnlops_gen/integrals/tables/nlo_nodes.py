@@ -15,7 +15,7 @@ from scipy.stats import qmc
 from nnlops_gen.base.arrays import Array
 from nnlops_gen.formulae.qcd import FLAVOURS, ByColour, N
 from nnlops_gen.formulae.states import STATE_COLOUR, largest_u, multiplicity, three_invariants
-from nnlops_gen.integrals.sobol import HALF_SOBOL_STEP
+from nnlops_gen.integrals.sobol import HALF_SOBOL_SPACING
 from nnlops_gen.integrals.tables.subtraction import integrated_counterterms, subtracted_real
 from nnlops_gen.matched.densities import Parent, make_parent
 from nnlops_gen.processes.definition import ProcessDefinition
@@ -77,7 +77,7 @@ def _real(parent: Parent, log_t3: float, splitting: bool, tolerance: float, rng:
     while True:
         count = max(done, _FEWEST_POINTS)
         for sequence, total in zip(sequences, totals, strict=True):
-            subtracted_real(parent, log_t3, splitting, sequence.random(count) + HALF_SOBOL_STEP, total)
+            subtracted_real(parent, log_t3, splitting, sequence.random(count) + HALF_SOBOL_SPACING, total)
         done += count
         error = float(np.std(totals @ COLOUR_VALUES / done, ddof=1)) / math.sqrt(_REPLICAS)
         if error < tolerance or done >= _MOST_POINTS:

@@ -12,7 +12,7 @@ from nnlops_gen.formulae.histories import MAX_CHANNELS, channel_count, channel_o
 from nnlops_gen.formulae.states import GGG, GQQ, STATE_COLOUR
 from nnlops_gen.matched.densities import (
     DirectPoint,
-    Trial,
+    SecondTrial,
     direct_point,
     eikonal_density,
     first_density,
@@ -26,12 +26,12 @@ from nnlops_gen.matched.densities import (
 )
 from nnlops_gen.matched.grid import (
     AZIMUTHS,
-    FIRST_STEP,
-    FIRST_STEPS,
+    FIRST_SLICES,
+    FIRST_WIDTH,
     LOG_T_MAX,
     SAFETY,
-    SECOND_STEP,
-    SECOND_STEPS,
+    SECOND_SLICES,
+    SECOND_WIDTH,
     SMALLEST_T,
 )
 from nnlops_gen.processes.definition import ProcessDefinition
@@ -40,7 +40,7 @@ from nnlops_gen.processes.definition import ProcessDefinition
 UNORDERED, ORDERED, OVER_EIKONAL = range(3)
 # A channel in which the search finds nothing still gets trials, so that a region which it missed is counted.
 LEAST_UNORDERED = 1.0
-_NARROW_RIDGES = 12  # the step from which one search can miss the maximum of a crowded channel
+_NARROW_RIDGES = 12  # the slice from which one search can miss the maximum of a crowded channel
 _LOG_T_MIN = math.log(SMALLEST_T)
 # The coordinates of a point of the search, each between 0 and 1.
 _T4, _T3, _XI3, _XI4, _PHI = range(5)
@@ -52,7 +52,7 @@ class Cell(NamedTuple):
     bound: int
     state: int
     channel: int
-    step: int
+    slice: int
     azimuth: int = 0
 
 
@@ -60,11 +60,11 @@ class Cell(NamedTuple):
 def _scales_and_azimuth(cell: Cell, x: Array) -> tuple[float, DirectPoint]:
     """Return ln t4, and the rest as for a direct branching."""
     if cell.bound == UNORDERED:
-        log_t4 = LOG_T_MAX - (cell.step + x[_T4]) * FIRST_STEP
+        log_t4 = LOG_T_MAX - (cell.slice + x[_T4]) * FIRST_WIDTH
         return log_t4, direct_point(cell.state, channel_of(cell.state, cell.channel), log_t4, x[_T3], x[_PHI])
-    log_t3 = LOG_T_MAX - (LOG_T_MAX - _LOG_T_MIN - cell.step * SECOND_STEP) * x[_T3] ** 2
-    top = log_t3 - cell.step * SECOND_STEP
-    depth = (top - _LOG_T_MIN) * x[_T4] if cell.step == SECOND_STEPS - 1 else SECOND_STEP
+    log_t3 = LOG_T_MAX - (LOG_T_MAX - _LOG_T_MIN - cell.slice * SECOND_WIDTH) * x[_T3] ** 2
+    top = log_t3 - cell.slice * SECOND_WIDTH
+    depth = (top - _LOG_T_MIN) * x[_T4] if cell.slice == SECOND_SLICES - 1 else SECOND_WIDTH
     phi = math.pi * ((cell.azimuth + x[_PHI]) / AZIMUTHS if cell.bound == ORDERED else x[_PHI])
     return top - depth * x[_T4], DirectPoint(log_t3, math.cos(phi), math.sin(phi), 1.0)
 
@@ -78,7 +78,7 @@ def _value(process: int, cell: Cell, x: Array) -> float:
         return 0.0
     parent, channel = make_parent(process, cell.state, first.u, first.v), channel_of(cell.state, cell.channel)
     xi = xi_inside(log_t4 - parent.log_masses[spectator(channel)], x[_XI4], channel.splitting)
-    trial = Trial(channel, log_t4, xi, cos_phi, sin_phi, True)
+    trial = SecondTrial(channel, log_t4, xi, cos_phi, sin_phi, True)
     point = second_point(parent, trial)
     child = make_child(parent, trial, point)
     leading, subleading = second_density(parent, child)
@@ -102,7 +102,7 @@ def _evaluate(process: int, cell: Cell, points: Array, values: Array) -> None:
 
 
 def search_maximum(process: ProcessDefinition, cell: Cell, seed: int = 0) -> float:
-    """Scan the cell, denser near its faces, then let the best points climb by random steps of all sizes."""
+    """Scan the cell, denser near its faces, then let the best points climb by random moves of all sizes."""
     rng, climbers, rounds, finest = np.random.default_rng([seed, *cell]), 400, 200, -2.5
     if cell.bound == UNORDERED:
         # Crowding flattens the main peak, which leaves the maxima on narrow ridges along the edges of the sector.
@@ -135,7 +135,7 @@ def share_between_takers(bounds: Array) -> None:
 
 
 def _covered_by_neighbours(bounds: Array, crowded: bool) -> Array:
-    """The neighbouring steps cover a direct search that fell short, or that missed a sliver of phase space."""
+    """The neighbouring slices cover a direct search that fell short, or that missed a sliver of phase space."""
     bounds = np.maximum(bounds, np.append(bounds[1:], 0.0))
     if crowded:
         growth = (np.arange(len(bounds)) + 4.0) ** 2  # about that of the maxima
@@ -145,7 +145,7 @@ def _covered_by_neighbours(bounds: Array, crowded: bool) -> Array:
 
 def overestimates(process: ProcessDefinition, bound: int) -> Array:
     """Return one kind of bound for all its cells."""
-    inner = {UNORDERED: (FIRST_STEPS,), ORDERED: (SECOND_STEPS, AZIMUTHS), OVER_EIKONAL: (SECOND_STEPS,)}[bound]
+    inner = {UNORDERED: (FIRST_SLICES,), ORDERED: (SECOND_SLICES, AZIMUTHS), OVER_EIKONAL: (SECOND_SLICES,)}[bound]
     bounds = np.zeros((len(STATE_COLOUR), MAX_CHANNELS, *inner))
     for state in process.states:
         for index in np.ndindex(channel_count(state), *inner):

@@ -20,7 +20,7 @@ from nnlops_gen.formulae.maps import transverse
 from nnlops_gen.formulae.qcd import ByColour
 from nnlops_gen.formulae.states import GGG
 from nnlops_gen.formulae.vectors import dot
-from nnlops_gen.matched.densities import AntennaPoint, Parent, Trial, make_child, second_by_colour, second_point
+from nnlops_gen.matched.densities import AntennaPoint, Parent, SecondTrial, make_child, second_by_colour, second_point
 
 # The subtracted integrand falls as a power of t4. It is left out below this fraction of the largest t4.
 SMALLEST_RATIO = 1e-9
@@ -34,7 +34,7 @@ def log_t_max(parent: Parent, channel: Channel, log_t3: float) -> float:
 
 
 @jitable
-def _quark_dipole(parent: Parent, trial: Trial, point: AntennaPoint) -> float:
+def _quark_dipole(parent: Parent, trial: SecondTrial, point: AntennaPoint) -> float:
     channel, p = trial.channel, parent.p
     s_IK, s_IS, s_KS = parent.masses[spectator(channel)], parent.masses[channel.partner], parent.masses[channel.parent]
     direction = transverse(p[channel.parent], p[channel.partner], trial.cos_phi, trial.sin_phi)
@@ -43,7 +43,7 @@ def _quark_dipole(parent: Parent, trial: Trial, point: AntennaPoint) -> float:
 
 
 @jitable
-def counterterm(parent: Parent, trial: Trial, point: AntennaPoint) -> ByColour:
+def counterterm(parent: Parent, trial: SecondTrial, point: AntennaPoint) -> ByColour:
     """Return the counterterm per d ln t  d xi."""
     if trial.channel.splitting:
         return ByColour(0.0, 0.0, 2.0 * trial.xi * splitting_kernel(point.v))
@@ -99,7 +99,7 @@ def subtracted_real(parent: Parent, log_t3: float, splitting: bool, points: Arra
             xi, weight = _sample_xi(parent, channel, log_t, r)
             cos_phi, sin_phi = azimuth
             for _ in range(turns):
-                trial = Trial(channel, log_t, xi, cos_phi, sin_phi, True)
+                trial = SecondTrial(channel, log_t, xi, cos_phi, sin_phi, True)
                 cos_phi, sin_phi = -sin_phi, cos_phi
                 point = second_point(parent, trial)
                 real = second_by_colour(parent, channel, make_child(parent, trial, point))

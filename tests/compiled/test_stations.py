@@ -1,4 +1,4 @@
-"""Events that go through their steps together must come out as they would alone."""
+"""Events that go through their stations together must come out as they would alone."""
 
 import os
 import pickle
@@ -11,10 +11,10 @@ import pytest
 
 from nnlops_gen.card.text import from_toml
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.lockstep import DONE, IN_FLIGHT, InVectors, Machine
 from nnlops_gen.compiled.records import fields, new_records, record_type
+from nnlops_gen.compiled.stations import DONE, IN_FLIGHT, Circuit, InVectors
 from nnlops_gen.generator import Generator
-from nnlops_gen.matched.matched_shower import machine_of
+from nnlops_gen.matched.matched_shower import circuit_of
 from nnlops_gen.shower.sector_shower import PLAIN_SHOWER
 
 HALVE, TRIPLE = DONE + 1, DONE + 2
@@ -52,7 +52,7 @@ def triple(walk, goal):
     return HALVE
 
 
-collatz = Machine({HALVE: InVectors(fetch, divide, commit, (2,)), TRIPLE: triple})
+collatz = Circuit({HALVE: InVectors(fetch, divide, commit, (2,)), TRIPLE: triple})
 
 
 def moves_to_one(number):
@@ -60,10 +60,10 @@ def moves_to_one(number):
 
 
 @pytest.mark.parametrize("count", [0, 1, 9, 3 * IN_FLIGHT + 5])
-def test_every_record_takes_its_own_steps_to_the_end(count):
-    walks = new_records(record_type(*fields(int, "step", "number", "moves")), count)
+def test_every_record_takes_its_own_stations_to_the_end(count):
+    walks = new_records(record_type(*fields(int, "station", "number", "moves")), count)
     walks["number"] = numbers = 2 + np.arange(count)
-    walks["step"] = np.where(numbers % 2, TRIPLE, HALVE)
+    walks["station"] = np.where(numbers % 2, TRIPLE, HALVE)
     collatz.run(walks, Goal(1))
     assert walks["moves"].tolist() == list(map(moves_to_one, numbers))
 
@@ -98,6 +98,6 @@ def test_plain_python_makes_the_events_of_the_vectors(name):
 def test_every_formula_runs_in_vectors(name):
     """LLVM replaces the request on each loop that it could vectorise. One that it could not is right, but slow."""
     Generator(from_toml(CARDS[name])).generate(0, 1)
-    for machine in (machine_of(name, name == "ee_jj"), PLAIN_SHOWER):
-        code = str(next(iter(machine.kernel.overloads.values())).library._get_module_for_linking())
+    for circuit in (circuit_of(name, name == "ee_jj"), PLAIN_SHOWER):
+        code = str(next(iter(circuit.kernel.overloads.values())).library._get_module_for_linking())
         assert "llvm.loop.isvectorized" in code and "llvm.loop.vectorize.enable" not in code

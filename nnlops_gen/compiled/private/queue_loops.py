@@ -1,4 +1,4 @@
-"""The loops over a queue that lockstep.py compiles its steps into."""
+"""The loops over a queue that server.py compiles the stations into."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -7,7 +7,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils, types
 
-from nnlops_gen.compiled.loops import MOST_LANES, mark_vectorised
+from nnlops_gen.compiled.private.loops import MOST_LANES, mark_vectorised
 
 Typed = tuple[Any, ir.Value]  # a value with its numba type
 _CHUNK = 32  # events whose numbers are laid out side by side at one time
@@ -24,7 +24,7 @@ def _paths(kind: ir.Type) -> list[list[int]]:
 def own_function(
     target: Any, builder: ir.IRBuilder, name: str, arguments: list[Typed]
 ) -> Iterator[tuple[ir.IRBuilder, list[Typed]]]:
-    """Call a new function, and yield its builder and its arguments. One for all steps takes far longer to compile."""
+    """Call a new function, and yield its builder and its arguments. One for all stations is far slower to compile."""
     calls, (kinds, values) = target.call_conv, zip(*arguments, strict=True)
     function = ir.Function(builder.module, calls.get_function_type(types.none, kinds), name)
     function.linkage = "internal"
@@ -77,7 +77,7 @@ class _Columns:
 
 class QueueLoops:
     def __init__(self, target: Any, builder: ir.IRBuilder, arguments: list[Typed], join: Callable[..., None]) -> None:
-        """The arguments are those of `lockstep.serve` from `records` on."""
+        """The arguments are those of `server.serve` from `records` on."""
         self._target, self._builder, self._join = target, builder, join
         records, queue, self._queues, self._lengths, self._context = arguments
         self._record_type = records[0].dtype
@@ -97,8 +97,8 @@ class QueueLoops:
         member = builder.zext(builder.load(builder.gep(self._queue.data, [place])), cgutils.intp_t)
         return (types.intp, member), (self._record_type, builder.gep(self._records.data, [member]))
 
-    def _send(self, member: Typed, step: Typed) -> None:
-        number = self._target.cast(self._builder, step[1], step[0], types.intp)
+    def _send(self, member: Typed, station: Typed) -> None:
+        number = self._target.cast(self._builder, station[1], station[0], types.intp)
         self._call(self._join, self._queues, self._lengths, (types.intp, number), member)
 
     @contextmanager

@@ -1,17 +1,17 @@
-"""The steps of the plain shower between its searches: a system's start, its branchings and photons, and its end."""
+"""The stations of the plain shower between its searches: a system's start, its branchings and photons, and its end."""
 
 import math
 
 from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, GLUON, PHOTON
 from nnlops_gen.compiled.elementary import exp, log
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.lockstep import DONE
 from nnlops_gen.compiled.rng import Stream
 from nnlops_gen.compiled.scanning import BLOCK, clear_block
+from nnlops_gen.compiled.stations import DONE
 from nnlops_gen.evolution.heavy_pairs import give_mass
 from nnlops_gen.evolution.ordering import claim_rows, has_room
-from nnlops_gen.evolution.photons import NEVER, Photon, Radiator, next_photon_trial, try_photon
-from nnlops_gen.formulae.masses import QuarkPair, mass2, pair_velocity
+from nnlops_gen.evolution.photons import NEVER, Photon, next_photon_trial, radiator_of, try_photon
+from nnlops_gen.formulae.masses import mass2, pair_velocity
 from nnlops_gen.formulae.massive_maps import emit_from_pair
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.formulae.vectors import Momentum, invariant
@@ -34,24 +34,24 @@ from nnlops_gen.shower.state import (
     BAD_COLOUR,
     BEGIN,
     BEGUN,
-    CENSUS,
     DRAW,
     END,
     MOST_STALE,
     OUT_OF_PARTONS,
     OUT_OF_ROWS,
     REFRESH,
-    VIOLATED,
+    SUM_RATES,
     Event,
-    Shower,
+    PlainContext,
 )
 from nnlops_gen.shower.trials import start_dice
+from nnlops_gen.shower.variations import start_probes
 
 
 @jitable
 def _draw_photon_trial(event: Event, parton: Parton, log_t: float) -> None:
     if parton.mate != NOBODY:
-        parton.photon_trial = next_photon_trial(log_t, event.log_range, event.search.dice.random)
+        parton.photon_trial = next_photon_trial(log_t, event.log_range, event.dice.random)
 
 
 @jitable
@@ -61,9 +61,9 @@ def _mark_stale(event: Event, n: int) -> None:
 
 
 @jitable
-def begin(event: Event, shower: Shower) -> int:
+def begin(event: Event, context: PlainContext) -> int:
     """Load the next system that nobody has begun."""
-    starts, tally, partons, search = shower.starts, shower.results.tally, shower.partons[event.slot], event.search
+    starts, tally, partons, search = context.starts, context.results.tally, context.partons[event.slot], event.search
     event.system = system = tally[BEGUN]
     if system == len(starts.scales):
         return DONE
@@ -72,32 +72,31 @@ def begin(event: Event, shower: Shower) -> int:
         tally[BAD_COLOUR] = 1 + system
         return DONE
     number, mass = starts.events[system], starts.masses[system]
-    start_dice(search.dice, starts.seed, number, starts.first_stream + Stream.SHOWER.value)
-    if shower.setup.probe_rate > 0.0:
+    start_dice(event.dice, starts.seed, number, starts.first_stream + Stream.SHOWER.value)
+    if context.setup.probe_rate > 0.0:
         start_dice(event.probe_dice, starts.seed, number, starts.first_stream + Stream.SHOWER_VARIATIONS.value)
     event.count = starts.rows.offsets[system + 1] - starts.rows.offsets[system]
-    event.probing = False
-    event.scale2, event.violations, event.stales = starts.scales[system] ** 2, 0, event.count
+    event.scale2, event.stales = starts.scales[system] ** 2, event.count
     move(event.total, Momentum(0.0, 0.0, 0.0, mass))
-    search.time = time_at(shower.setup.clock, event.scale2)
+    search.time = time_at(context.setup.clock, event.scale2)
     for n in range(MOST_STALE):
         event.stale[n] = n
-    if shower.setup.photons:
-        event.log_range = 2.0 * log(mass) - shower.setup.couplings.log_cutoff
+    if context.setup.photons:
+        event.log_range = 2.0 * log(mass) - context.setup.couplings.log_cutoff
         for n in range(event.count):
             _draw_photon_trial(event, partons[n], log(event.scale2))
     return REFRESH if search.time > 0.0 else END
 
 
 @jitable
-def take_census(event: Event, shower: Shower) -> int:
+def sum_rates(event: Event, context: PlainContext) -> int:
     """Sum up the partons' overestimates, and start a search that ends at the cutoff or at the next photon trial."""
-    partons, setup, search = shower.partons[event.slot], shower.setup, event.search
+    partons, setup, search = context.partons[event.slot], context.setup, event.search
     if event.count == len(partons):
-        shower.results.tally[OUT_OF_PARTONS] = True
+        context.results.tally[OUT_OF_PARTONS] = True
         return DONE
     rate, least_resolution, quarks, log_end, radiator = 0.0, math.inf, 0, setup.couplings.log_cutoff, NOBODY
-    rates_before = shower.rates_before[event.slot]
+    rates_before = context.rates_before[event.slot]
     clear_block(rates_before, (event.count - 1) // BLOCK * BLOCK)
     for n in range(event.count):
         parton = partons[n]
@@ -108,16 +107,18 @@ def take_census(event: Event, shower: Shower) -> int:
         if parton.photon_trial > log_end:
             log_end, radiator = parton.photon_trial, n
     event.trial_rate, event.least_resolution, event.quarks, event.radiator = rate, least_resolution, quarks, radiator
-    event.start, search.mean_wait = search.time, 1.0 / (rate * setup.clock.tick)
+    event.dice.time, event.dice.mean_wait = search.time, 1.0 / (rate * setup.clock.tick)
+    if setup.probe_rate > 0.0:
+        start_probes(event, setup.probe_rate)
     search.end = 0.0 if radiator == NOBODY else min(time_at(setup.clock, exp(log_end)), search.time)
     return DRAW
 
 
 @jitable
-def _finish_pair(event: Event, shower: Shower, i: int, j: int) -> None:
-    partons, search, setup = shower.partons[event.slot], event.search, shower.setup
+def _finish_pair(event: Event, context: PlainContext, i: int, j: int) -> None:
+    partons, search, setup = context.partons[event.slot], event.search, context.setup
     p_i, p_j = momentum(partons[i]), momentum(partons[j])
-    p_i, p_j = give_mass(p_i, p_j, pair_velocity(setup.heavy, search.flavour, invariant(p_i, p_j)), search.dice.random)
+    p_i, p_j = give_mass(p_i, p_j, pair_velocity(setup.heavy, search.flavour, invariant(p_i, p_j)), event.dice.random)
     move(partons[i], p_i)
     move(partons[j], p_j)
     partons[i].mass2 = partons[j].mass2 = mass2(setup.heavy, search.flavour)
@@ -127,14 +128,14 @@ def _finish_pair(event: Event, shower: Shower, i: int, j: int) -> None:
 
 
 @jitable
-def after_branching(event: Event, shower: Shower) -> int:
+def after_branching(event: Event, context: PlainContext) -> int:
     """Take in the branching that has just been applied to the partons."""
-    partons, search = shower.partons[event.slot], event.search
+    partons, search = context.partons[event.slot], event.search
     i, j, side = search.emitter, event.count, search.side
     if search.flavour != GLUON:
-        _finish_pair(event, shower, i, j)
+        _finish_pair(event, context, i, j)
     move(event.total, momentum(search.total))
-    event.count, event.scale2 = j + 1, read(shower.setup.clock.pt2, search.time)
+    event.count, event.scale2 = j + 1, read(context.setup.clock.pt2, search.time)
     k = partons[j].partner[side]
     event.stale[0], event.stale[1], event.stale[2], event.stales = i, j, k, 3
     _mark_stale(event, partons[i].partner[1 - side])
@@ -157,29 +158,27 @@ def _emit_photon(event: Event, partons: Partons, photon: Photon) -> None:
 
 
 @jitable
-def pause(event: Event, shower: Shower) -> int:
+def pause(event: Event, context: PlainContext) -> int:
     """A search has come to its end: try the photon that waits there, if one does."""
     if event.radiator == NOBODY:
         return END
-    partons, search = shower.partons[event.slot], event.search
+    partons, search = context.partons[event.slot], event.search
     quark, search.time = partons[event.radiator], search.end
-    s = invariant_of(quark, partons[quark.mate]) + 2.0 * quark.mass2
-    radiator = Radiator(quark.pdg, QuarkPair(quark.mass2 / s, quark.mass2 / s, 1.0, False), log(s))
-    photon = try_photon(radiator, quark.photon_trial, event.log_range, search.dice.random)
+    radiator = radiator_of(quark.pdg, invariant_of(quark, partons[quark.mate]), quark.mass2, False)
+    photon = try_photon(radiator, quark.photon_trial, event.log_range, event.dice.random)
     _draw_photon_trial(event, quark, quark.photon_trial)
     if photon.log_t == NEVER:
-        return CENSUS
+        return SUM_RATES
     _emit_photon(event, partons, photon)
     return REFRESH
 
 
 @jitable
-def end(event: Event, shower: Shower) -> int:
-    partons, particles, tally = shower.partons[event.slot], shower.results.particles, shower.results.tally
+def end(event: Event, context: PlainContext) -> int:
+    partons, particles, tally = context.partons[event.slot], context.results.particles, context.results.tally
     if not has_room(particles, event.count):
         tally[OUT_OF_ROWS] = True
         return DONE
-    bring_to_rest(partons, event.count, momentum(event.total), shower.starts.masses[event.system])
+    bring_to_rest(partons, event.count, momentum(event.total), context.starts.masses[event.system])
     store(partons, event.count, particles.rows, claim_rows(particles, event.system, event.count))
-    tally[VIOLATED] += event.violations
     return BEGIN

@@ -1,4 +1,4 @@
-"""Quicker compilers for the functions that only kernels call, and for the kernels of lockstep.py.
+"""Quicker compilers for the functions that only kernels call, and for the kernels of compiled/stations.py.
 
 Numba optimises each function in full, together with all that it calls, and makes machine code of it. A matrix element
 would thus be compiled again at every level above it. Here that waits until a kernel takes the function in.
@@ -16,7 +16,7 @@ from numba.core import cgutils
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-from nnlops_gen.compiled.loops import mark_loops
+from nnlops_gen.compiled.private.loops import mark_loops
 
 _CHOICE, _VECTOR_ARITHMETIC = re.compile(r"= select i1 .*"), re.compile(r"= f(add|sub|mul) (?=<)")
 
@@ -43,7 +43,7 @@ class _Library(JITCodeLibrary):
         return llvm.create_pass_builder(self._codegen._tm, options)
 
 
-class _LockstepLibrary(_Library):
+class _StationsLibrary(_Library):
     def _optimize_final_module(self) -> None:
         builder = self._pass_builder()
         builder.getModulePassManager().run(self._final_module, builder)
@@ -111,4 +111,4 @@ def _compiler(library: type[_Library]) -> type[Compiler]:
     return WithLibrary
 
 
-INLINED, UNROLLED, LOCKSTEP = map(_compiler, (_LibraryToLink, _UnrolledLibrary, _LockstepLibrary))
+INLINED, UNROLLED, STATIONS = map(_compiler, (_LibraryToLink, _UnrolledLibrary, _StationsLibrary))

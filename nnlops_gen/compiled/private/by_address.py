@@ -1,7 +1,7 @@
 """A named tuple of arrays that is passed by its address. Its attributes read as ever.
 
-Numba passes a tuple word by word. For the hundreds of words that all steps share, that alone would take a fifth of the
-time to compile them.
+Numba passes a tuple word by word. For the hundreds of words that all stations share, that alone would take a fifth of
+the time to compile them.
 """
 
 from typing import Any, cast
@@ -37,7 +37,7 @@ def _holds_arrays(kind: Any) -> bool:
 
 
 @register_model(ByAddress)
-class _Model(models.PrimitiveModel):
+class _PointerModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: ByAddress) -> None:
         super().__init__(manager, kind, manager.lookup(kind.held).get_value_type().as_pointer())
 

@@ -1,0 +1,135 @@
+"""Many events at once, each on its own way through the stations of an algorithm.
+
+A processor's vector instructions do up to eight operations for the price of one, but one event alone has no use for
+them: its trials come one after another. So an algorithm is cut into stations, each of which changes one event's record
+and returns the number of that event's next station. Events queue at the stations, and the longest queue is served.
+
+A station is either one `function(record, context)`, or `InVectors`. The context is a named tuple of what all events
+share. Each lane of a vector rounds as a lone event would, so no result depends on the order or the company in which
+events go through.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nnlops_gen.base.arrays import Codes
+from nnlops_gen.compiled.jit import IS_FAST, jitable, kernel
+from nnlops_gen.compiled.records import Record, as_index
+
+if IS_FAST:
+    from nnlops_gen.compiled.private import server as fast
+
+DONE = 0  # the station after an event's last
+IN_FLIGHT = 384  # events that queue at one time: enough to fill the lanes, and few enough to stay in the cache
+_MOST_STATIONS = 64
+
+
+class InVectors(NamedTuple):
+    """The station `commit(record, formula(fetch(record, context), context, *constants), context)`.
+
+    The formula is evaluated for several events at a time. It takes and returns numbers, in any nesting of tuples; those
+    that go unused cost nothing. It must write to no array, index nothing by a variable, and loop only in `unrolled`
+    functions. Both arms of each `if` are paid for, unless the constants decide it.
+    """
+
+    fetch: Callable[..., Any]
+    formula: Callable[..., Any]
+    commit: Callable[..., int]
+    constants: tuple[int, ...] = ()
+
+
+Station = Callable[..., int] | InVectors
+_Numbered = tuple[tuple[int, Station], ...]
+
+
+@jitable
+def _join(queues: Codes, lengths: Codes, station: int, member: int) -> None:
+    place = as_index(lengths[as_index(station)])
+    queues[as_index(station), place], lengths[as_index(station)] = member, place + 1
+
+
+@jitable
+def _longest(lengths: Codes) -> int:
+    """Return the station with the longest queue, or DONE if nobody waits."""
+    best = DONE  # a length and its station in one number
+    for station in range(DONE + 1, len(lengths)):
+        best = max(best, lengths[station] * _MOST_STATIONS + station)
+    return best % _MOST_STATIONS if best >= _MOST_STATIONS else DONE
+
+
+def _as_function(station: Station) -> Callable[..., int]:
+    if not isinstance(station, InVectors):
+        return station
+    fetch, formula, commit, constants = station
+
+    @jitable
+    def visit(record: Record, context: Any) -> int:
+        return commit(record, formula(fetch(record, context), context, *constants), context)
+
+    return visit
+
+
+def _server(stations: _Numbered) -> Callable[..., None]:
+    """Return the function that takes the records of one queue through their station, and sends each to its next.
+
+    Compiled code cannot look a function up in a table, so it finds the station by bisection.
+    """
+    if len(stations) == 1:
+        visit = _as_function(stations[0][1])
+
+        @jitable
+        def serve(number: int, records: np.ndarray, queue: Codes, queues: Codes, lengths: Codes, context: Any) -> None:
+            for member in queue:
+                _join(queues, lengths, visit(records[member], context), member)
+
+        return serve
+    half = len(stations) // 2
+    lower, upper, first_upper = _server(stations[:half]), _server(stations[half:]), stations[half][0]
+
+    @jitable
+    def choose(number: int, records: np.ndarray, queue: Codes, queues: Codes, lengths: Codes, context: Any) -> None:
+        if number < first_upper:
+            lower(number, records, queue, queues, lengths, context)
+        else:
+            upper(number, records, queue, queues, lengths, context)
+
+    return choose
+
+
+def _kernel_of(stations: _Numbered) -> Callable[..., None]:
+    serve = fast.server(stations, _join) if IS_FAST else _server(stations)
+
+    def serve_queues(records: Any, context: Any, queues: Codes, lengths: Codes) -> None:
+        admitted = 0
+        while True:
+            while lengths[DONE] > 0 and admitted < len(records):  # each that is done makes room for the next
+                lengths[DONE] -= 1
+                _join(queues, lengths, records[admitted].station, admitted)
+                admitted += 1
+            number = _longest(lengths)
+            if number == DONE:
+                return
+            # Those who stay at this station are written behind those who are still to be read.
+            queue, lengths[number] = queues[number, : lengths[number]], 0
+            serve(number, records, queue, queues, lengths, context)
+
+    return fast.kernel(serve_queues) if IS_FAST else kernel(serve_queues)
+
+
+class Circuit:
+    """An algorithm, as its stations by their numbers."""
+
+    def __init__(self, stations: Mapping[int, Station]) -> None:
+        if not DONE < min(stations) <= max(stations) < _MOST_STATIONS:
+            raise ValueError(f"stations are numbered from {DONE + 1} to {_MOST_STATIONS - 1}")
+        self.kernel, self._queues = _kernel_of(tuple(sorted(stations.items()))), max(stations) + 1
+
+    def run(self, records: np.ndarray, context: Any) -> None:
+        """Take each record from the station in its field `station` until it is DONE."""
+        if not records.flags.c_contiguous:
+            raise ValueError("the records must be contiguous")
+        lengths = np.zeros(self._queues, np.int32)
+        lengths[DONE] = IN_FLIGHT
+        self.kernel(records, context, np.empty((self._queues, IN_FLIGHT), np.int32), lengths)
