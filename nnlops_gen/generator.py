@@ -1,4 +1,8 @@
-"""The pipeline. The numbers are the steps of the algorithm in section 4 of arXiv:2108.07133."""
+"""The pipeline. The numbers are the steps of the algorithm in section 4 of arXiv:2108.07133.
+
+For the showers, read readable/matched.py (steps 3 to 6) and readable/plain.py (step 7) first. The two classes that run
+here make the same distributions, from many systems at a time.
+"""
 
 from nnlops_gen.base.events import Batch
 from nnlops_gen.base.systems import Decays, Systems

@@ -90,9 +90,13 @@ def thrust_and_axis(batch):
     return 2 * lengths[events, best] / p[..., 3].sum(axis=1), sums[events, best] / lengths[events, best, None]
 
 
-def histories(card, name, mass, pdg, count, alignment=AS_MADE, asymmetry=0.0):
+def histories(card, *arguments):
+    return histories_with(settings_of(card), *arguments)
+
+
+def histories_with(settings, name, mass, pdg, count, alignment=AS_MADE, asymmetry=0.0):
     """Yield the matched shower's records of so many systems. In a batch that is all in flight, each has its own."""
-    shower = MatchedShower(settings_of(card))
+    shower = MatchedShower(settings)
     for first in range(0, count, IN_FLIGHT):
         events = np.arange(first, min(first + IN_FLIGHT, count))
         ones, flavours = np.ones(len(events)), np.tile([pdg, pdg if pdg == 21 else -pdg], (len(events), 1))

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import overload
 
 from nnlops_gen.compiled.cache import name_apart
-from nnlops_gen.compiled.portable import PortableKernel
+from nnlops_gen.compiled import portable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,7 +17,7 @@ _PLAIN_PYTHON = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 
 def _reason_for_portable() -> str:
     """Return why the fast back end is not to be used, or nothing if it is."""
-    if os.environ.get("NNLOPS_GEN_PORTABLE", "") not in ("", "0"):
+    if os.environ.get("NNLOPS_GEN_PORTABLE") in ("1", "numba"):
         return "NNLOPS_GEN_PORTABLE is set"
     if ".".join(numba.__version__.split(".")[:2]) not in TESTED_NUMBA:
         return f"the fast one was tested with numba {', '.join(TESTED_NUMBA)}, and this is {numba.__version__}"
@@ -36,11 +35,7 @@ def stand_in(called: Callable[..., Any]) -> Callable[[Function], Function]:
 
     def register(function: Function) -> Function:
         name_apart(function)
-        if IS_FAST:
-            compiler.stand_in(called, function)
-        else:
-            options: Any = {"error_model": "numpy", "forceinline": True}
-            overload(called, jit_options=options, strict=False)(lambda *types, **named: function)
+        (compiler if IS_FAST else portable).stand_in(called, function)
         return function
 
     return register
@@ -67,7 +62,7 @@ def kernel(function: Function) -> Function:
     name_apart(function)
     if _PLAIN_PYTHON:
         return function
-    return cast(Function, compiler.kernel(function) if IS_FAST else PortableKernel(function, _REASON))
+    return cast(Function, compiler.kernel(function) if IS_FAST else portable.PortableKernel(function, _REASON))
 
 
 def skip_numba_extensions() -> None:

@@ -12,11 +12,19 @@ from typing import Any
 
 import llvmlite.binding as llvm
 import numba
+from numba.extending import overload, register_jitable
 
 from nnlops_gen.compiled.cache import KernelCache, say_once
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+# Counting references to arrays makes the showers several times slower. It is turned off while numba documents how.
+if "_nrt=False" in (register_jitable.__doc__ or ""):
+    _OPTIONS["_nrt"] = False
 _COMPILING = threading.Lock()
+
+
+def stand_in(called: Callable[..., Any], function: Callable[..., Any]) -> None:
+    overload(called, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(lambda *types, **named: function)
 
 
 def _packed(folder: Path) -> bytes:

@@ -16,7 +16,7 @@ import numpy as np
 
 from nnlops_gen.base.arrays import Codes
 from nnlops_gen.compiled.jit import IS_FAST, jitable, kernel
-from nnlops_gen.compiled.records import Record, as_index
+from nnlops_gen.compiled.records import as_index
 
 if IS_FAST:
     from nnlops_gen.compiled.private import server as fast
@@ -59,16 +59,25 @@ def _longest(lengths: Codes) -> int:
     return best % _MOST_STATIONS if best >= _MOST_STATIONS else DONE
 
 
-def _as_function(station: Station) -> Callable[..., int]:
-    if not isinstance(station, InVectors):
-        return station
+def _one_by_one(visit: Callable[..., int]) -> Callable[..., None]:
+    @jitable
+    def serve(number: int, records: np.ndarray, queue: Codes, queues: Codes, lengths: Codes, context: Any) -> None:
+        for member in queue:
+            _join(queues, lengths, visit(records[member], context), member)
+
+    return serve
+
+
+def _in_three_parts(station: InVectors) -> Callable[..., None]:
     fetch, formula, commit, constants = station
 
     @jitable
-    def visit(record: Record, context: Any) -> int:
-        return commit(record, formula(fetch(record, context), context, *constants), context)
+    def serve(number: int, records: np.ndarray, queue: Codes, queues: Codes, lengths: Codes, context: Any) -> None:
+        for member in queue:
+            outcome = formula(fetch(records[member], context), context, *constants)
+            _join(queues, lengths, commit(records[member], outcome, context), member)
 
-    return visit
+    return serve
 
 
 def _server(stations: _Numbered) -> Callable[..., None]:
@@ -77,25 +86,19 @@ def _server(stations: _Numbered) -> Callable[..., None]:
     Compiled code cannot look a function up in a table, so it finds the station by bisection.
     """
     if len(stations) == 1:
-        visit = _as_function(stations[0][1])
-
-        @jitable
-        def serve(number: int, records: np.ndarray, queue: Codes, queues: Codes, lengths: Codes, context: Any) -> None:
-            for member in queue:
-                _join(queues, lengths, visit(records[member], context), member)
-
-        return serve
+        station = stations[0][1]
+        return _in_three_parts(station) if isinstance(station, InVectors) else _one_by_one(station)
     half = len(stations) // 2
     lower, upper, first_upper = _server(stations[:half]), _server(stations[half:]), stations[half][0]
 
     @jitable
-    def choose(number: int, records: np.ndarray, queue: Codes, queues: Codes, lengths: Codes, context: Any) -> None:
+    def serve(number: int, records: np.ndarray, queue: Codes, queues: Codes, lengths: Codes, context: Any) -> None:
         if number < first_upper:
             lower(number, records, queue, queues, lengths, context)
         else:
             upper(number, records, queue, queues, lengths, context)
 
-    return choose
+    return serve
 
 
 def _kernel_of(stations: _Numbered) -> Callable[..., None]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from nnlops_gen.base.events import Batch
-from nnlops_gen.base.particles import GLUON
+from nnlops_gen.base.particles import ENERGY, GLUON
 from nnlops_gen.base.systems import AS_MADE, Decays, Particles, Systems
 from nnlops_gen.card.schema import Card, Process, Qcd, Quarks, Run, Shower, Variations
 from nnlops_gen.evolution.settings import settings_of
@@ -97,3 +97,28 @@ def identical_quarks(count):
 def soft_gluon(count, born_pdg):
     """d g dbar, started far above the gluon's own scale of 3 GeV."""
     return copies(count, _momenta((0.02, 0.05)), [1, GLUON, -1], [[7, 0], [3, 7], [0, 3]], 20.0, born_pdg)
+
+
+def observables(offsets, momenta, pdg):
+    """Return (events, observables): counts and moments of energies by species, and moments of the angles."""
+
+    def summed(values):
+        return np.add.reduceat(values.astype(float), offsets[:-1])
+
+    x, gluon, count = momenta[:, ENERGY] / 45.6, pdg == GLUON, np.diff(offsets)
+    by_species = [species * weight for species in (gluon, pdg < 0) for weight in (x, x**3, np.log(x))]
+    # Many small boosts and a single one differ by a rotation, so the angles are those within the event.
+    tensor = summed(momenta[:, :3, None] * momenta[:, None, :3] / momenta[:, ENERGY, None, None]) / 91.2
+    c_parameter = 1.5 * (1 - (tensor**2).sum(axis=(1, 2)))
+    angles = [c_parameter, np.log(c_parameter + 1e-3), np.linalg.det(tensor), np.log(np.linalg.det(tensor) + 1e-5)]
+    sums = map(summed, [pdg < 0, pdg == 2, pdg == 4, pdg == 5, *by_species])
+    return np.column_stack([count, count**2, count <= np.int64(5), *sums, *angles])
+
+
+def of_batch(batch):
+    return observables(batch.offsets, batch.momenta, batch.pdg)
+
+
+def largest_pull(first, second):
+    variance = first.var(axis=0) / len(first) + second.var(axis=0) / len(second)
+    return np.max(np.abs(first.mean(axis=0) - second.mean(axis=0)) / np.sqrt(variance + 1e-20))

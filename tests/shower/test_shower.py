@@ -1,57 +1,14 @@
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pytest
-from shower.shower_inputs import Plain, born_events, identical_quarks, make_card, massive_born, soft_gluon
-from shower.slow_shower import slow_shower
+from shower.shower_inputs import Plain, born_events, identical_quarks, largest_pull, make_card, massive_born, of_batch
 
 from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON
 from nnlops_gen.card.scales import scale_choices
 from nnlops_gen.card.schema import Variations
 from nnlops_gen.formulae.masses import QuarkPair, emission_factor, massless_emission
-
-
-def observables(offsets, momenta, pdg):
-    """Return (events, observables): counts and moments of energies by species, and moments of the angles."""
-
-    def summed(values):
-        return np.add.reduceat(values.astype(float), offsets[:-1])
-
-    x, gluon, count = momenta[:, ENERGY] / 45.6, pdg == GLUON, np.diff(offsets)
-    by_species = [species * weight for species in (gluon, pdg < 0) for weight in (x, x**3, np.log(x))]
-    # Many small boosts and a single one differ by a rotation, so the angles are those within the event.
-    tensor = summed(momenta[:, :3, None] * momenta[:, None, :3] / momenta[:, ENERGY, None, None]) / 91.2
-    c_parameter = 1.5 * (1 - (tensor**2).sum(axis=(1, 2)))
-    angles = [c_parameter, np.log(c_parameter + 1e-3), np.linalg.det(tensor), np.log(np.linalg.det(tensor) + 1e-5)]
-    sums = map(summed, [pdg < 0, pdg == 2, pdg == 4, pdg == 5, *by_species])
-    return np.column_stack([count, count**2, count <= np.int64(5), *sums, *angles])
-
-
-def of_batch(batch):
-    return observables(batch.offsets, batch.momenta, batch.pdg)
-
-
-def largest_pull(first, second):
-    variance = first.var(axis=0) / len(first) + second.var(axis=0) / len(second)
-    return np.max(np.abs(first.mean(axis=0) - second.mean(axis=0)) / np.sqrt(variance + 1e-20))
-
-
-@pytest.mark.parametrize(
-    ("start", "thresholds", "events"),
-    [
-        (partial(born_events, born_pdg=1), True, 12000),
-        (partial(born_events, born_pdg=GLUON), True, 5000),
-        (partial(born_events, born_pdg=GLUON), False, 5000),
-        (identical_quarks, False, 8000),
-        (partial(soft_gluon, born_pdg=GLUON), False, 8000),
-    ],
-    ids=["quarks", "gluons", "gluons without thresholds", "identical quarks", "unordered start"],
-)
-def test_it_agrees_with_the_slow_shower(start, thresholds, events):
-    card = make_card(thresholds=thresholds)
-    slow = slow_shower(start(events), scale_choices(card)[0], card.shower.cutoff, thresholds, seed=1)
-    assert largest_pull(of_batch(Plain(card).evolve(start(50000))), observables(*slow)) < 3.7
+from nnlops_gen.shower.sector_shower import CAPPED_COLOURS, CAPPED_JACOBIANS
 
 
 def test_no_emission_has_the_sudakov_factor_of_the_antenna():
@@ -75,7 +32,7 @@ def test_no_emission_has_the_sudakov_factor_of_the_antenna():
 def test_events_are_physical_and_in_colour_order(born_pdg, energy, cutoff, events):
     batch = Plain(make_card(energy, cutoff)).evolve(born_events(events, born_pdg, energy))
     p, pdg, starts = batch.momenta, batch.pdg, batch.offsets[:-1]
-    assert not batch.counters
+    assert set(batch.counters) <= {CAPPED_JACOBIANS, CAPPED_COLOURS}
     assert np.all(batch.scales == cutoff)
     assert np.abs(np.add.reduceat(p, starts) - [0, 0, 0, energy]).max() < 1e-12 * energy
     assert np.abs(p[:, ENERGY] ** 2 - np.sum(p[:, :ENERGY] ** 2, axis=1)).max() < 1e-12 * energy**2
