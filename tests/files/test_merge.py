@@ -1,6 +1,7 @@
 """`merge` on event files."""
 
 import gzip
+import os
 import signal
 
 import numpy as np
@@ -72,10 +73,15 @@ def test_bad_outputs_and_inputs(tmp_path):
     write(tmp_path / "a", "lhe", range(5))
     with pytest.raises(CardError, match="does not suit"):
         Merger(["a"]).write("all.hepmc")
-    with pytest.raises(RunError, match="No space left"):
-        Merger(["a"]).write("/dev/full")
     with pytest.raises(CardError, match="not a regular file"):
         Merger(["a", "-"])
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_disk(tmp_path):
+    write(tmp_path / "a", "lhe", range(5))
+    with pytest.raises(RunError, match="No space left"):
+        Merger(["a"]).write("/dev/full")
 
 
 def test_a_signal_leaves_nothing_behind(tmp_path):
