@@ -33,7 +33,7 @@ def radiated(event):
     """The code, momentum and products of each boson that has one of our scales."""
     for position, boson in enumerate(event.particles, 1):
         products = [p for p in event.particles if p.mother1 == position]
-        if boson.status == 2 and f"decay_{max(p.color1 for p in products)}_pt" in event.scales:
+        if boson.status == 2 and f"decay_{max((p.color1 for p in products), default=0)}_pt" in event.scales:
             yield boson.id, momentum(boson), products
 
 

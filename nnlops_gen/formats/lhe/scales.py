@@ -3,7 +3,10 @@
 Pythia reorders particles, but keeps their colour tags. Its own pt_start_N is no use: to read that, it gives up SCALUP.
 """
 
+import re
+
 BEFORE_TAG, AFTER_TAG = "decay_", "_pt"
+OUR_ATTRIBUTE = re.compile(rf"""\s({BEFORE_TAG}\d++{AFTER_TAG})=["'][^"'<>]*+["']""")  # group 1 is its name
 
 
 def scale_attribute(tag: int) -> str:
