@@ -16,6 +16,7 @@ from nnlops_gen.analysis.result import Result, write_result
 from nnlops_gen.analysis.selection import Finals
 from nnlops_gen.base.events import Batch, Record
 from nnlops_gen.card.schema import Card
+from nnlops_gen.formats.finite import require_finite
 from nnlops_gen.formats.headers import EventRange, RunMetadata
 from nnlops_gen.generator import Generator
 from nnlops_gen.run.cluster import require_available
@@ -46,6 +47,7 @@ def record_chains(record: Record) -> Chains:
 
 
 def analyse_batch(batch: Batch, lep: bool = False) -> Part:
+    require_finite(batch)
     histograms, particles = Histograms(batch.weights.shape[1], lep), Finals(batch.offsets, batch.momenta, batch.pdg)
     chains = None
     if lep:

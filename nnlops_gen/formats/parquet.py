@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from nnlops_gen.base.events import Batch
 from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ENERGY, PX, PY, PZ
+from nnlops_gen.formats.finite import require_finite, require_finite_cross_sections
 from nnlops_gen.formats.headers import RunMetadata
 
 _GROUP_BYTES = 1 << 24  # readers take a row group at a time, and the writer holds one in memory
@@ -38,6 +39,7 @@ _SCHEMA = pa.schema(
 
 def to_table(batch: Batch) -> Any:
     """Return the final states of a batch as an Arrow table."""
+    require_finite(batch)
     columns: list[Any] = [batch.momenta[:, column] for column in (PX, PY, PZ, ENERGY)]
     columns += [batch.masses, batch.pdg, batch.colours[:, COLOUR], batch.colours[:, ANTICOLOUR]]
     typed = [pa.array(column, field.type) for column, field in zip(columns, _PARTICLE, strict=True)]
@@ -73,6 +75,7 @@ class _Collected(io.RawIOBase):
 
 def file_pieces(run: RunMetadata, tables: Iterable[Any]) -> Iterator[bytes]:
     """Yield the bytes of a file with these tables. Its metadata are the entries of any other format's header."""
+    require_finite_cross_sections(run)
     written, group = _Collected(), []
     integers = [f"particles.list.element.{name}" for name in ("pdg", "colour", "anticolour")]
     options = {"compression": "zstd", "use_dictionary": ["weight", *integers], "write_page_checksum": True}

@@ -1,14 +1,14 @@
-"""What all writers share: the interface, the beams and the refusal of bad numbers."""
+"""What all writers share: the interface, the beams and the refusal of bad batches."""
 
 from abc import ABC, abstractmethod
 
 import numpy as np
 
-from nnlops_gen.base.errors import RunError
 from nnlops_gen.base.events import Batch, Bosons, Record
 from nnlops_gen.base.systems import Particles
 from nnlops_gen.formats.deflate.encoder import gzip_member
 from nnlops_gen.formats.files import Data, compressed
+from nnlops_gen.formats.finite import require_finite, require_finite_cross_sections
 from nnlops_gen.formats.headers import RunMetadata
 
 DESCRIPTION = "NNLO-matched sector shower"
@@ -27,8 +27,7 @@ class Writer(ABC):
     """A file is `header()`, then `events(batch)` for each batch, then `footer()`."""
 
     def __init__(self, run: RunMetadata) -> None:
-        if not np.isfinite(run.cross_sections).all():
-            raise RunError(f"the cross section is not finite: {run.cross_sections}")
+        require_finite_cross_sections(run)
         self.run = run
         self.beam_energy = 0.5 * float(run.card.process.energy)
 
@@ -47,7 +46,7 @@ class Writer(ABC):
     def packed_events(self, batch: Batch, compression: str = "") -> Data:
         """Return the same without a copy or, given a suffix, as a whole gzip member or zstd frame."""
         _require_consistent(batch, len(self.run.weight_names))
-        _require_finite(batch)
+        require_finite(batch)
         text = self._format(batch)
         return self._gzip(text) if compression == ".gz" else compressed(text, compression)
 
@@ -76,18 +75,3 @@ def _require_consistent(batch: Batch, weights: int) -> None:
         fits = fits and bool((bosons.sizes.sum(axis=1) <= np.diff((batch.record or batch).offsets)).all())
     if not fits:
         raise ValueError("the arrays of this batch do not fit each other, or the run's weight names")
-
-
-def _require_finite(batch: Batch) -> None:
-    """Readers take a nan for the end of the file, or for 0."""
-    by_event = np.arange(len(batch) + 1)
-    table = batch.record or batch
-    columns = [("weight", batch.weights, by_event), ("scale", batch.scales, by_event)]
-    columns += [("momentum", table.momenta, table.offsets), ("mass", table.masses, table.offsets)]
-    if record := batch.record:
-        columns.append(("position", record.positions, record.offsets))
-    for name, values, offsets in columns:
-        if not np.isfinite(values).all():
-            row = np.argwhere(~np.isfinite(values))[0, 0]
-            event = batch.first_event + np.searchsorted(offsets, row, side="right") - 1
-            raise RunError(f"event {event} has a {name} that is not finite: {values[row]}")
