@@ -13,7 +13,7 @@ from typing import Any
 from isal import isal_zlib
 
 from nnlops_gen.base.errors import RunError
-from nnlops_gen.base.wide_text import wide_encoding
+from nnlops_gen.formats.encodings import foreign_encoding, without_declaration
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -84,11 +84,14 @@ def _with_start(pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
 
 
 def _as_plain_text(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """Undo what an editor may have done: UTF-16, a byte-order mark, or lines that end in CR alone."""
+    """Undo what an editor may have done: another encoding than UTF-8, a byte-order mark, or lines that end in CR alone.
+
+    An XML declaration is dropped, as it would not fit a copy of this text.
+    """
     start, pieces = _with_start(pieces)
-    if encoding := wide_encoding(start):
+    if encoding := foreign_encoding(start):
         start, pieces = _with_start(text.encode() for text in codecs.iterdecode(pieces, encoding, "replace"))
-    first = next(pieces).removeprefix(codecs.BOM_UTF8)
+    first = without_declaration(next(pieces).removeprefix(codecs.BOM_UTF8))
     lacks_line_feeds = b"\r" in start[:-1] and b"\n" not in start
     yield first.replace(b"\r", b"\n") if lacks_line_feeds else first
     yield from (piece.replace(b"\r", b"\n") for piece in pieces) if lacks_line_feeds else pieces
