@@ -77,8 +77,8 @@ def combine(named_results: Iterable[tuple[str, Result]]) -> Result:
     return replace(total, cross_sections=tuple(sigmas.tolist()), fingerprints=tuple(fingerprints))
 
 
-def merge_yoda(paths: Iterable[PathLike], output: PathLike) -> None:
-    """Write the YODA file that one analysis of all the events would have given."""
+def merge_yoda(paths: Iterable[PathLike], output: PathLike) -> Result:
+    """Write the YODA file that one analysis of all the events would have given, and return what it holds."""
     yoda_destination(output)
     runs = []
 
@@ -91,5 +91,7 @@ def merge_yoda(paths: Iterable[PathLike], output: PathLike) -> None:
             runs.append(result.run)
         return name, result
 
-    write_result(combine(map(read, paths)), output)
+    total = combine(map(read, paths))
+    write_result(total, output)
     warn_of_missing_events(filter(None, runs))
+    return total

@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -37,6 +37,7 @@ class Sample(NamedTuple):
     file_name: str
     blocks: dict[str, YodaObject]
     energy: float | None  # known for our own files
+    varied: dict[str, list[str]]  # the paths that have a weight's name in brackets, by what comes before it
 
 
 class Prediction(NamedTuple):
@@ -57,7 +58,16 @@ class Comparison(NamedTuple):
 def read_sample(path: PathLike, label: str | None = None) -> Sample:
     name, blocks = os.fspath(path), read_blocks(path)
     energy = from_blocks(blocks, name).energy if is_ours(blocks) else None
-    return Sample(label or re.sub(r"\.yoda(\.\w+)?$", "", os.path.basename(name)), name, blocks, energy)
+    varied = defaultdict(list)
+    for other in blocks:
+        if other.endswith("]"):
+            varied[other.partition("[")[0]].append(other)
+    return Sample(label or re.sub(r"\.yoda(\.\w+)?$", "", os.path.basename(name)), name, blocks, energy, varied)
+
+
+def _without_options(path: str) -> str:
+    analysis, slash, name = path.rpartition("/")
+    return re.sub(":[^/]*", "", analysis, count=1) + slash + name
 
 
 def _known_matches(samples: Sequence[Sample], reference: Sample | None) -> list[Match]:
@@ -68,7 +78,7 @@ def _known_matches(samples: Sequence[Sample], reference: Sample | None) -> list[
     if aleph:
         return aleph
     # Rivet puts the options of an analysis into its paths, as in /MC_XS:MODE=A/XS, and its reference file has none.
-    renamed = {path: f"/REF{re.sub(r':[^/]*(?=/)', '', path, count=1)}" for path in samples[0].blocks if ":" in path}
+    renamed = {path: f"/REF{_without_options(path)}" for path in samples[0].blocks if ":" in path}
     renamed = {f"/REF{path}": plain for path, plain in renamed.items() if plain in reference.blocks}
     blocks = {alias: reference.blocks[plain] for alias, plain in renamed.items()} | reference.blocks
     return [match._replace(reference=blocks[match.reference].path) for match in path_matches(samples[0].blocks, blocks)]
@@ -112,10 +122,10 @@ def _curves(sample: Sample, match: Match) -> list[Curve]:
     """Return the nominal distribution, then its variations."""
     path = _nominal_path(sample, match)
     curves = [read_curve(sample.blocks[path])]
-    for other, block in sample.blocks.items():
+    for other in sample.varied.get(path.partition("[")[0], []):
         if other.startswith(f"{path}[") and is_variation(other[len(path) + 1 : -1]):
             try:
-                curves.append(read_curve(block))
+                curves.append(read_curve(sample.blocks[other]))
             except RunError as error:
                 _log.warning(f"nnlops-gen: warning: left out of the band: {error}")
     return [match.as_measured(curve) for curve in curves] if path == match.path else curves

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from nnlops_gen.analysis.histograms import SUM_W, SUM_W2, Histograms
 from nnlops_gen.base.arrays import Array, Integers
+from nnlops_gen.base.errors import RunError
+from nnlops_gen.formats.limits import MOST_BIN_PAIRS
 from nnlops_gen.formats.yoda import YodaObject
 
 _SLIVER = 1e-3  # of a bin: reference files round their edges
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = r"[-+]?(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 _RANGE = re.compile(rf"\s*({_NUMBER})(?:\s*(?:-|to)\s*({_NUMBER}))?\s*")
 # YODA 2 names an axis by its type: continuous (D), of integers (I), or of labels (S).
 _BINNED = re.compile(r"(HISTO|ESTIMATE)1D|BINNED(HISTO|ESTIMATE)<[DIS]>")
@@ -128,13 +130,21 @@ def has_points(*curves: Curve) -> bool:
     return any((curve.width <= 0.0).any() for curve in curves)
 
 
+def _require_few_bins(curve: Curve, target: Curve) -> None:
+    if len(curve.low) * len(target.low) > MOST_BIN_PAIRS:
+        bins = f"{len(curve.low):,} bins cannot be put into {len(target.low):,} others"
+        raise RunError(f"{bins}: the limit of their product is {MOST_BIN_PAIRS:,}")
+
+
 def _same_centres(curve: Curve, target: Curve) -> Array:
+    _require_few_bins(curve, target)
     same = np.isclose((target.low + target.high)[:, None], curve.low + curve.high, rtol=1e-6, atol=0.0)
     return (same & (same.cumsum(axis=1) == 1)).astype(np.float64)
 
 
 def _shares(curve: Curve, target: Curve) -> Array:
     """Return the share of each bin of the curve in each bin of the target."""
+    _require_few_bins(curve, target)
     overlap = np.minimum(target.high[:, None], curve.high) - np.maximum(target.low[:, None], curve.low)
     shares = np.clip(overlap / curve.width, 0.0, 1.0)
     return np.where(np.abs(shares - shares.round()) < _SLIVER, shares.round(), shares)

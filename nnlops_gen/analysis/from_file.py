@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from nnlops_gen.base.arrays import Mask
 from nnlops_gen.base.errors import RunError
 from nnlops_gen.base.particles import ENERGY, PHOTON, PX, PY, PZ
 from nnlops_gen.formats.headers import RunMetadata
+from nnlops_gen.formats.limits import MOST_ANALYSED_PARTICLES, MOST_ANALYSED_WEIGHTS
 from nnlops_gen.formats.listing import FINAL, Listing
 from nnlops_gen.formats.reading import Choices, EventFile, FinalStates, open_events
 from nnlops_gen.formats.weights import listed
@@ -83,6 +84,18 @@ class _Filler:
         self.fingerprint = self.fingerprint or hashlib.sha256(momenta[: offsets[1]].tobytes()).hexdigest()[:16]
 
 
+def _within_limits(file: EventFile) -> Iterator[FinalStates]:
+    before = 0
+    for batch in file:
+        if (sizes := np.diff(batch.offsets)).max() > MOST_ANALYSED_PARTICLES:
+            raise RunError(
+                f"{file.name}, event {before + sizes.argmax() + 1} of the file: it has {sizes.max():,} final "
+                f"particles, and the limit of `analyse` is {MOST_ANALYSED_PARTICLES:,}"
+            )
+        before += len(batch)
+        yield batch
+
+
 def _cut_to(run: RunMetadata, events: int) -> RunMetadata:
     """Return the origin of the first events alone, which is all that an interrupted run holds."""
     ranges = []
@@ -115,8 +128,13 @@ def analyse_file(
 ) -> Result:
     with open_events(path, choices) as file:
         names, run = tuple(file.weight_names), file.run
-        filler = _Filler(len(names), lep)
-        for batch in file if run or lep else in_whole_groups(file, file.name):
+        if len(names) > MOST_ANALYSED_WEIGHTS:
+            raise RunError(
+                f"{file.name}: it has {len(names):,} weights, and the limit of `analyse` is {MOST_ANALYSED_WEIGHTS:,}; "
+                "choose some with --variations"
+            )
+        filler, batches = _Filler(len(names), lep), _within_limits(file)
+        for batch in batches if run or lep else in_whole_groups(batches, file.name):
             if lep and batch.continues.any():
                 raise RunError(
                     f"{file.name}: --lep takes no NLO sub-events; if these are independent, give --no-sub-events"

@@ -125,9 +125,7 @@ def _analyse_card(card: "Card", shard: str | None, output: str | None, lep: bool
 
 
 def _report(result: "Result", destination: object) -> None:
-    histograms, sigma = result.histograms, result.cross_sections[0]
-    unit = result.run.unit if result.run else "pb"
-    total = f"{sigma:.6g} {unit}" if math.isfinite(sigma) else "no cross section given"
-    _log.info(f"Wrote the histograms of {histograms.events:,} events to {destination} ({total})")
+    histograms = result.histograms
+    _log.info(f"Wrote the histograms of {histograms.events:,} events to {destination} ({result.cross_section_text})")
     _log.info(f"  mean 1 - T: {1.0 - histograms.mean('thrust'):.5f}")
     _log.info(f"  mean charged multiplicity: {histograms.mean('charged_multiplicity'):.2f}")

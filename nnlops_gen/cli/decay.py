@@ -38,13 +38,13 @@ def command(
     """
     card = options.card_with_options(card_path, overrides, seed=seed)
     from nnlops_gen.base.events import VIOLATIONS
-    from nnlops_gen.event_files.decay import WITH_RESONANCE, decay_file
+    from nnlops_gen.event_files.decay import BAD_WEIGHTS, WITH_RESONANCE, decay_file
     from nnlops_gen.event_files.singlet_decays import ABOVE_TOP_PAIRS
 
     with progress_bar(None, quiet) as bar:
         counters = decay_file(card, path, output, keep_higgs, bar.update, **choices)
     for what, count in counters.items():
-        if not quiet or what in (VIOLATIONS, ABOVE_TOP_PAIRS):
+        if not quiet or what in (VIOLATIONS, ABOVE_TOP_PAIRS, BAD_WEIGHTS):
             click.echo(f"{count:>12,}  {what}", err=True)
     if not quiet:
         click.echo(f"Wrote {output}. Its weights are those of the input: no branching ratio is applied.", err=True)

@@ -22,8 +22,7 @@ def command(paths: tuple[str, ...], output: str, quiet: bool) -> None:
     if holds_histograms(paths[0]):
         from nnlops_gen.analysis.combine import merge_yoda
 
-        merge_yoda(paths, output)
-        summary = "the merged histograms"
+        summary = f"the merged histograms ({merge_yoda(paths, output).cross_section_text})"
     else:
         merger = Merger(paths)
         with progress_bar(merger.run.count, quiet) as bar:

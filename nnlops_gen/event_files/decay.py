@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -29,7 +30,9 @@ EVENTS, DECAYS, PAIRS = "events", "Higgs bosons decayed", "pairs given radiation
 UNTOUCHED, WITH_RESONANCE = "events left as they were", "events that need our hook"
 NOT_ASKED = "pairs left, which --pairs would give radiation"
 OUT_OF_RANGE = f"pairs left, with a mass below {LIGHTEST_SYSTEM:g} or above {MASS_RANGE[1]:g} GeV"
+BAD_WEIGHTS = "events that came with a further weight that is not finite, and keep it"
 K_WEIGHT = "DECAY_K"
+_BAD_WEIGHT = re.compile(r"<(?:wgt|weights)\b[^<>]*+>[^<]*?(?i:nan|inf)")
 _NOTE = "No branching ratio or k factor is applied to the input's weights or cross sections."
 
 
@@ -47,6 +50,11 @@ def _first_decay(block: Block) -> int:
 
 def _is_in_range(singlet: FoundSinglet) -> bool:
     return LIGHTEST_SYSTEM <= singlet.mass <= MASS_RANGE[1]
+
+
+def _is_finite(decays: list[Decay], weights: dict[str, float]) -> bool:
+    numbers = [*weights.values(), *(decay.scale + decay.momenta.sum() + decay.masses.sum() for decay in decays)]
+    return all(map(math.isfinite, numbers))
 
 
 def _refuse_groups(text: EventText, part: bytes) -> None:
@@ -72,6 +80,7 @@ class _Decayer:
         about = {"format": FORMAT_VERSION, "version": __version__, **self.options._asdict(), "note": _NOTE}
         card = to_toml(without_placement(self.card)).strip()
         tags = header_tags({PREFIX + "decay": json.dumps(about), PREFIX + "decay_card": card})
+        tags = tags.encode("ascii", "xmlcharrefreplace").decode()  # which fits any encoding
         yield extended_header(text.header.decode("latin-1"), tags, self.weight_ids).encode("latin-1")
         decays = None
         for block in text.blocks():
@@ -128,11 +137,14 @@ class _Decayer:
             except ValueError as error:
                 raise block.error(index, str(error)) from None
         products = iter(decays.decay([singlet for own in singlets for singlet in own]))
-        for event, own in zip(events, singlets, strict=True):
+        for index, (event, own) in enumerate(zip(events, singlets, strict=True)):
             decayed = list(islice(products, len(own)))
+            if not _is_finite(decayed, weights := self._weights(event, decayed)):
+                raise block.error(index, "its decay has a momentum, a scale or a weight that is not finite")
+            self.counters[BAD_WEIGHTS] += bool(_BAD_WEIGHT.search(event.closing))
             keep = bool(own) and (self.options.keep_higgs or not scale_is_free(event, own))
             self.counters.update({EVENTS: 1, UNTOUCHED: not own, WITH_RESONANCE: keep})
-            yield decayed_event(event, list(zip(own, decayed, strict=True)), keep, self._weights(event, decayed))
+            yield decayed_event(event, list(zip(own, decayed, strict=True)), keep, weights)
 
 
 def decay_file(

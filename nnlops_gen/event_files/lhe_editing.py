@@ -10,13 +10,15 @@ from collections.abc import Sequence
 
 from nnlops_gen.event_files.singlet_decays import Decay
 from nnlops_gen.event_files.singlets import FoundSinglet, is_coloured, mother_resonance
+from nnlops_gen.formats.lhe.comments import without_xml_comments
 from nnlops_gen.formats.lhe.kernel import FINAL, RESONANCE, UNKNOWN_SPIN
 from nnlops_gen.formats.lhe.reader import LheEvent
-from nnlops_gen.formats.lhe.scales import scale_attribute
+from nnlops_gen.formats.lhe.scales import OUR_ATTRIBUTE, scale_attribute
 from nnlops_gen.formats.numbers import FIRST_COLOUR_TAG
 
 _NUP, _SCALUP = 0, 3  # columns of an event's first line
 _ISTUP = 1  # column of a particle's line
+_SCALES = re.compile(r"""<scales(?=[\s/>])((?:\s*+(?:"[^"<]*+"|'[^'<]*+'|[^\s<>/"']++))*+)\s*+/?>""")
 
 
 def scale_is_free(event: LheEvent, singlets: Sequence[FoundSinglet]) -> bool:
@@ -33,7 +35,7 @@ def _with_column(line: str, column: int, value: object) -> str:
 
 def _opened(text: str, name: str) -> str:
     """Return a text with an empty element, <name/>, written as its two tags."""
-    return re.sub(rf"<{name}\b([^>]*?)\s*/>", rf"<{name}\1>\n</{name}>", text)
+    return re.sub(rf"<{name}\b([^<>]*+)(?<=/)>", lambda tag: f"<{name}{tag[1][:-1].rstrip()}>\n</{name}>", text)
 
 
 def _insert_before(tag: str, text: str, addition: str) -> str:
@@ -54,9 +56,11 @@ def _product_lines(decay: Decay, mothers: tuple[int, int], last_tag: int) -> lis
 
 
 def _with_scales(closing: str, attributes: str) -> str:
-    if "<scales" in closing:
-        return closing.replace("<scales", "<scales" + attributes, 1)
-    return _insert_before("</event>", closing, f"<scales{attributes}></scales>\n")
+    """Ours come last, those of an earlier decay too: CMSSW reads the attributes by position."""
+    if not (tag := _SCALES.search(without_xml_comments(closing), 0, closing.rindex("</event>"))):
+        return _insert_before("</event>", closing, f"<scales{attributes}></scales>\n")
+    theirs, earlier = OUR_ATTRIBUTE.sub("", tag[1]), "".join(match[0] for match in OUR_ATTRIBUTE.finditer(tag[1]))
+    return closing[: tag.start(1)] + theirs + earlier + attributes + closing[tag.end(1) :]
 
 
 def _with_weights(closing: str, weights: dict[str, float]) -> str:
@@ -108,7 +112,8 @@ def decayed_event(
 
 def extended_header(header: str, tags: str, weight_ids: Sequence[str]) -> str:
     """Return a header with more tags and declared weights, as version 3: Pythia reads neither in version 1."""
-    header = re.sub(r"""(<LesHouchesEvents\b[^>]*?\bversion\s*=\s*["'])[^"']*""", r"\g<1>3.0", header, count=1)
+    header = re.sub(r"""(<LesHouchesEvents\b[^<>]*?\bversion\s*=\s*["'])[^"']*""", r"\g<1>3.0", header, count=1)
+    header = header.lstrip("\r\n")  # where the XML declaration was: Pythia wants the opening tag on the first line
     if "</header>" not in (header := _opened(header, "header")):
         start = [match.start() for match in re.finditer(r"<init[\s>]", header)][-1]
         header = f"{header[:start]}<header>\n</header>\n{header[start:]}"

@@ -14,6 +14,22 @@ from nnlops_gen.base.arrays import Array
 _STANDARD_DEVIATIONS, _ROUNDING = 5.0, 0.01  # within which two estimates are one
 
 
+class _FixedLine(NamedTuple):
+    """What a program writes into the <init> of every file."""
+
+    value: float
+    error: float
+    process: int
+
+
+_FIXED_LINES = (
+    _FixedLine(0.1, 1e-6, 9999),  # KKMC
+    _FixedLine(1.050872346, 9.653e-3, 0),  # scripts that convert LPAIR, STARlight and FPMC
+    _FixedLine(4.3538820803e-3, 7.2559367904e-6, 100),  # early JHUGen
+)
+_AS_COPIED = 1e-6  # a copy may keep seven digits
+
+
 class Statement(NamedTuple):
     """What a file says."""
 
@@ -28,9 +44,19 @@ class CrossSection(NamedTuple):
     doubt: str = ""  # what was assumed, and how to choose otherwise
 
 
-def is_placeholder(value: float, error: float) -> bool:
-    """POWHEG writes -1 before it has a cross section, Sherpa 1 +- 1, and others 0 or 1 +- 0."""
-    return not math.isfinite(value) or value in (-1.0, 0.0) or (value == 1.0 and not 0.0 < error < 1.0)
+def is_placeholder(value: float, error: float, process: float | None = None) -> bool:
+    """POWHEG writes -1 before it has a cross section, Sherpa 1 +- 1, and others 0, 1 +- 0 or a fixed pair of numbers.
+
+    `process` is the LPRUP of an LHE file. HepMC has none, but inherits the numbers.
+    """
+    if not math.isfinite(value) or value in (-1.0, 0.0) or (value == 1.0 and not 0.0 < error < 1.0):
+        return True
+    return any(
+        math.isclose(value, fixed.value, rel_tol=_AS_COPIED)
+        and math.isclose(error, fixed.error, rel_tol=_AS_COPIED)
+        and process in (None, fixed.process)
+        for fixed in _FIXED_LINES
+    )
 
 
 @dataclass

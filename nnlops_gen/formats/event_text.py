@@ -17,8 +17,9 @@ from nnlops_gen.formats.headers import PREFIX
 _BLOCK = 1 << 20
 _LONGEST = 1 << 26  # of a header, an event or a footer
 _FIRST_LOOK = 1 << 16  # programs print their banners before the events that they send to standard output
-_INIT_NUMBERS = re.compile(rb"<init\b[^>]*>[^<#]*")
+_INIT_NUMBERS = re.compile(rb"<init\b[^<>]*+>[^<#]*")
 _FORTRAN_EXPONENT = re.compile(rb"(?<=[\d.])(?:[dD](?=[-+]?\d)|(?=[-+]\d{3}\b))")
+_OUR_RUN = PREFIX.encode() + b"run"
 _OTHER_FILES = {
     b"BEGIN YODA": "it holds YODA histograms",
     b"HepMC::IO_Ascii-START": "it is in the IO_Ascii format of HepMC 1",
@@ -86,6 +87,7 @@ class EventText:
         self.format = self._detect_format()
         self._syntax = _SYNTAXES[self.format]
         self.header = self._read_header()
+        self._is_ours = _OUR_RUN in self.header
         if self.format == "lhe":
             self.header = _INIT_NUMBERS.sub(lambda init: with_c_exponents(init[0]), self.header)
 
@@ -97,7 +99,8 @@ class EventText:
         """Add to the pending text, and say whether there was more. Damage is told after the text before it is used."""
         if len(self._pending) > _LONGEST:
             raise self._error(f"over {_LONGEST >> 20} MB follow with no new event", 0)
-        parts = []
+        # A long text is doubled, since callers search all of it each time.
+        parts, size = [], max(size, min(len(self._pending), _LONGEST - len(self._pending)))
         try:
             while size > 0 and not self._damage and (part := next(self._pieces, b"")):
                 parts.append(part)
@@ -189,7 +192,7 @@ class EventText:
 
     def _remedy_for_joining(self, between: bytes) -> str | None:
         """Return None where reading can go on: from one HepMC listing of another generator to the next."""
-        if PREFIX.encode() + b"run" in self.header + between:
+        if self._is_ours or _OUR_RUN in between:
             return "use `nnlops-gen merge` for that"
         if self.format == "lhe":
             return "each has its own <init>, so name them one by one; `csplit -z FILE '/<LesHouches/' '{*}'` parts them"

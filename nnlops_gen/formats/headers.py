@@ -109,6 +109,6 @@ def from_pieces(pieces: Mapping[str, str], file_name: str) -> RunMetadata | None
         weights = dict(zip(map(str, run["weight_names"]), map(float, run["cross_sections"]), strict=True))
         card = from_toml(pieces[PREFIX + "card"])
         return RunMetadata(card, tuple(weights), tuple(weights.values()), run["unit"], ranges, run["version"])
-    except (KeyError, TypeError, ValueError, OverflowError, CardError) as error:
+    except (KeyError, TypeError, ValueError, OverflowError, RecursionError, CardError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise RunError(f"{file_name}: the run's description in the header cannot be read: {cause}") from None

@@ -11,7 +11,7 @@ from nnlops_gen.base.errors import RunError
 from nnlops_gen.formats.files import Damaged, open_input
 from nnlops_gen.formats.files import PathLike as PathLike
 
-_BEGIN = re.compile(r"#? ?BEGIN YODA_(\S+?)(?:_V(\d+))?(?:\s+(.*))?")
+_BEGIN = re.compile(r"#? ?BEGIN YODA_(\S+?)(?:_V(\d{1,9}))?(?:\s+(.*))?")
 _END = re.compile(r"#? ?END YODA_")
 _ANNOTATION = re.compile(r"([A-Za-z_][\w()]*)\s*[:=]\s*(.*)")
 _ROW_LABELS = ("Total", "Underflow", "Overflow")

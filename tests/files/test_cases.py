@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pyhepmc
 import pylhe
 import pytest
 from files.made_up import write
@@ -165,3 +166,55 @@ def test_running_out_of_memory_is_one_line(command, monkeypatch):
         and failed.stderr.startswith("nnlops-gen: out of memory")
         and failed.stderr.count("\n") == 1
     )
+
+
+def test_a_scalar_is_not_taken_for_a_z(command):
+    left = command("decay", "h_bb.toml", "scalar_95.lhe", "-o", "out.lhe", "--pairs", "--k-factor")
+    assert left.exit_code == 1 and "; 2 decays to partons left" in left.stderr and not Path("out.lhe").exists()
+
+
+def test_a_fixed_init_is_no_cross_section(command):
+    assert "no cross section given" in command("check", "fixed_init.lhe").stdout
+    assert "(no cross section given)" in command("analyse", "fixed_init.lhe").stderr
+    assert "(no cross section given)" in command("merge", "analysis.yoda", "-o", "all.yoda").stderr
+    assert "_XSEC" not in Path("all.yoda").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "verdict"),
+    [
+        ("0.100000D+00 0.100000D-05 1.0 9999", "no cross section given"),
+        ('0.1 1e-6 1.0 9999\n<xsecinfo neve="2" totxsec="0.1"/>', "no cross section given"),
+        ("0.10508723460E+01 0.96530000000E-02 0.26731120000E-03 0", "no cross section given"),
+        ("0.43538820803E-02 0.72559367904E-05 0.87076000000E-07 100", "no cross section given"),
+        ('0.1 1e-6 1.0 9999\n<xsecinfo neve="2" totxsec="1480"/>', " 1480 pb"),
+        ("0.1 1e-6 1.0 1", " 0.1 pb"),
+        ("0.1 2e-4 1.0 9999", " 0.1 pb"),
+        ("0.1002 1e-6 1.0 9999", " 0.1002 pb"),
+    ],
+)
+def test_only_a_whole_fixed_line_is_a_placeholder(command, line, verdict):
+    Path("in.lhe").write_text(Path("fixed_init.lhe").read_text().replace("0.1 1.0e-06 1.0 9999", line))
+    assert verdict in command("check", "in.lhe").stdout
+
+
+def test_a_placeholder_is_known_after_conversion_to_hepmc(command):
+    with pyhepmc.open("fixed_init.lhe") as events, pyhepmc.open("in.hepmc", "w") as out:
+        for event in events:
+            event.cross_section = pyhepmc.GenCrossSection()
+            event.cross_section.set_cross_section(0.1, 1e-6)
+            out.write(event)
+    assert "no cross section given" in command("check", "in.hepmc").stdout
+
+
+def test_a_file_in_utf_16_is_decayed_into_one_that_others_read(command):
+    assert command("decay", "h_bb.toml", "utf16_declared.lhe", "-o", "out.lhe").exit_code == 0
+    with pyhepmc.open("out.lhe") as events:
+        assert len(list(events)) == len(list(pylhe.LHEFile.fromfile("out.lhe").events)) > 0
+
+
+def test_small_files_that_took_long(command):
+    assert "whole and sane" in command("check", "open_comments.lhe.xz").stdout
+    left = command("decay", "h_bb.toml", "many_partons.lhe.xz", "-o", "out.lhe", "--pairs")
+    assert "; 4000 pairs left, with a mass below" in left.stderr
+    assert "8,000 final particles, and the limit" in command("analyse", "many_partons.lhe.xz").stderr

@@ -1,7 +1,9 @@
 """`decay`, read back by pylhe and compared with the generator's decays at rest."""
 
 import io
+import re
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pylhe
@@ -13,6 +15,7 @@ from nnlops_gen.base.errors import CardError, RunError
 from nnlops_gen.card.text import from_toml, to_toml
 from nnlops_gen.event_files.check import check_file
 from nnlops_gen.event_files.decay import DECAYS, UNTOUCHED, WITH_RESONANCE, decay_file
+from nnlops_gen.event_files.merge import Merger
 from nnlops_gen.event_files.singlet_decays import SingletDecays
 from nnlops_gen.event_files.singlets import FoundSinglet
 from nnlops_gen.generator import Generator
@@ -147,3 +150,55 @@ def test_the_command_in_a_pipe(tmp_path, cli):
     decay_file(decay_card(), str(source), str(tmp_path / "out.lhe"))
     assert (done.returncode, done.stdout) == (0, (tmp_path / "out.lhe").read_bytes())
     assert b"20 events keep the lines of their bosons" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("declared", "encoding", "mark"),
+    [
+        *((f"UTF-{n}", f"utf-{n}-{end}", mark) for n in (16, 32) for end in ("le", "be") for mark in ("", "\ufeff")),
+        ("ISO-8859-1", "latin-1", ""),
+        ("windows-1252", "cp1252", ""),
+        ("macintosh", "mac-roman", ""),
+        ("UTF-8", "utf-8", ""),
+        ("UTF-16", "utf-8", ""),  # as release 0.3.0 left it
+        ("ISO-8859-1", "utf-8", "\ufeff"),
+        ("ISO-8859-1", "utf-16-le", "\ufeff"),
+    ],
+)
+def test_a_copy_is_xml_whatever_the_encoding_of_the_input(tmp_path, declared, encoding, mark):
+    source, output = tmp_path / "in.lhe", tmp_path / "out.lhe"
+    for make, copy in [
+        (lambda: higgs_file(source, events=2), lambda: decay_file(decay_card(), str(source), str(output))),
+        (lambda: write(source, "lhe", range(2)), lambda: Merger([str(source)]).write(str(output))),
+    ]:
+        text = (
+            make()
+            .read_text("latin-1")
+            .removesuffix("# the end\n")
+            .replace("</event>", "<note>caf\xe9</note>\n</event>")
+        )
+        source.write_bytes(f"{mark}<?xml version='1.0' encoding='{declared}'?>\n{text}".encode(encoding))
+        copy()
+        assert [note.text for note in ElementTree.parse(output).iter("note")] == ["caf\xe9"] * 2
+        assert output.read_bytes().startswith(b"<LesHouchesEvents")
+
+
+@pytest.mark.parametrize(
+    "tag",
+    [
+        '<scales pt_clust_4="1.5" pt_clust_5="2.5"></scales>',
+        '<scales pt_clust_4="1.5" pt_clust_5="2.5"/>',
+        "<scales\n pt_clust_4 = '1.5'\n pt_clust_5='2.5' />",
+        '<!-- <scales muf="9"/> -->\n<scales_note/>\n<scales pt_clust_4="1.5" pt_clust_5="2.5"/>',
+        '<scales decay_777_pt="3.0" pt_clust_4="1.5" pt_clust_5="2.5"/>',  # as release 0.3.0 left it
+    ],
+)
+def test_our_scales_come_last(tmp_path, tag):
+    source = higgs_file(tmp_path / "0.lhe", "HH", events=1, bare=True)
+    source.write_text(source.read_text().removesuffix("# the end\n").replace("</event>", tag + "\n</event>"))
+    for count, pairs in enumerate((False, True), 1):
+        decay_file(decay_card(), str(tmp_path / f"{count - 1}.lhe"), str(tmp_path / f"{count}.lhe"), pairs=pairs)
+        (scales,) = ElementTree.parse(tmp_path / f"{count}.lhe").iter("scales")
+        assert list(scales.attrib.items())[:2] == [("pt_clust_4", "1.5"), ("pt_clust_5", "2.5")]
+        ours = [name for name in scales.attrib if re.fullmatch(r"decay_\d+_pt", name)]
+        assert len(ours) == len(scales.attrib) - 2 == 1 + count + ("decay_777" in tag)

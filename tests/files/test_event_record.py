@@ -97,7 +97,10 @@ def test_lhe_has_beams_masses_and_a_scale_for_each_decay(tmp_path, name):
         assert [p.m for p in final] == batch.masses[rows].tolist()
         if batch.beams is not None:
             assert [[p.px, p.py, p.pz, p.e] for p in event.particles[:2]] == batch.beams[i].tolist()
-            assert [p.mother2 == 0 for p in final] == batch.radiative[rows].tolist()
+            marked = [int(word) for line in event.optional for word in line.removeprefix("#beam_photons").split()]
+            positions = [position for position, p in enumerate(event.particles, 1) if p.status == 1]
+            assert [position in marked for position in positions] == batch.radiative[rows].tolist()
+            assert all(p.mother2 > 0 for p in final)
         lines = [position for position, p in enumerate(event.particles, 1) if p.status == 2]
         assert len(lines) == {"zh": 2, "whole_higgs": 1}.get(name, 0)
         for slot, position in enumerate(lines):

@@ -10,12 +10,13 @@ import numpy as np
 from nnlops_gen.base.arrays import Array, Codes, Integers, Mask
 from nnlops_gen.formats.cross_section import Statement, is_placeholder
 from nnlops_gen.formats.event_text import Block, EventText
+from nnlops_gen.formats.limits import too_many_weights
 from nnlops_gen.formats.listing import DECAYED, Lines, Listing, without_comments
 from nnlops_gen.formats.weights import NOMINAL
 from nnlops_gen.formats.words import Words, are_whole, key
 
 _PIECE = re.compile(r"^(?:A|HepMC::IO_GenEvent-COMMENT) (\S+) (.*?)\r?$", re.MULTILINE)
-_NAMES_3 = re.compile(r"^[ \t]*W[ \t](.*?)\s*?$", re.MULTILINE)
+_NAMES_3 = re.compile(r"^[ \t]*W[ \t](.*)", re.MULTILINE)
 _NAMES_2 = re.compile(rb'\n[ \t]*N[ \t]+\d+((?:\s+"[^"]*")*)')
 _SAME_CROSS_SECTION = 0.2
 _log = logging.getLogger(__name__)
@@ -66,6 +67,10 @@ class HepmcParser(ABC):
     def _require_counts(self, lines: Lines, particles: Integers) -> None: ...
 
     @abstractmethod
+    def _read_vertices(self, lines: Lines, particles: Integers, with_parents: bool) -> Integers | None:
+        """Refuse faulty vertices. If asked, return the row in its event of each particle's only parent, or -1."""
+
+    @abstractmethod
     def _weights(self, lines: Lines) -> tuple[Integers, Integers]:
         """Return for each event the word at which its weights start, and their number."""
 
@@ -79,10 +84,6 @@ class HepmcParser(ABC):
     @abstractmethod
     def _origins(self, words: Words, particles: Integers) -> Array:
         """Return the vertex, a negative number, under which each particle is listed; in HepMC3, or its parent."""
-
-    @abstractmethod
-    def _parents(self, lines: Lines, particles: Integers) -> Integers:
-        """Return the row in its event of each particle's only parent, or -1."""
 
     @abstractmethod
     def _cross_sections(self, words: Words) -> Array | None:
@@ -100,6 +101,7 @@ class HepmcParser(ABC):
         numbers = words.column(lines.bounds[:-1], 1)
         lines.refuse(lines.bounds[:-1][~(np.abs(numbers) < 2**53)])
         self._require_counts(lines, particles)
+        parents = self._read_vertices(lines, particles, bool((table[:, self._STATUS] == DECAYED).any()))
         to_gev = np.where(lines.count(units & in_mev), 1e-3, 1.0)[lines.owners[particles]]
         weights = self._read_weights(lines)
         self._note_cross_sections(block, words)
@@ -112,7 +114,7 @@ class HepmcParser(ABC):
             colours=self._colours(lines, particles),
             weights=weights,
             numbers=numbers.astype(np.int64),
-            parents=self._parents(lines, particles) if (table[:, self._STATUS] == DECAYED).any() else None,
+            parents=parents,
             from_beams=self._origins(words, particles) == -1,
         )
 
@@ -120,6 +122,8 @@ class HepmcParser(ABC):
         block, (firsts, counts) = lines.block, self._weights(lines)
         if not self.weight_names:
             count = max(int(counts[0]), 1)
+            if cause := too_many_weights(count):
+                raise block.error(0, cause)
             names = self._names(self._header + block.events[0], count)
             if names and len(names) != count:
                 _log.warning(f"nnlops-gen: warning: {self._name}: {len(names)} names for {count} weights are not used")
@@ -202,6 +206,9 @@ class Hepmc3Parser(HepmcParser):
         lines.require_equal(words.column(lines.bounds[:-1], 3), found, "it declares {:.0f} particles, and {} follow")
         positions = np.arange(len(particles)) - (np.cumsum(found) - found)[owners] + 1
         lines.refuse(particles[words.column(particles, 1) != positions], "its particles are not numbered 1, 2, 3, ...")
+
+    def _read_vertices(self, lines: Lines, particles: Integers, with_parents: bool) -> Integers | None:
+        words, found, owners = lines.words, lines.count(particles), lines.owners[particles]
         listers, listed = _vertex_parents(words)
         absent = (listed < 1) | (listed > found[lines.owners[listers]])
         lines.refuse(listers[absent], "a vertex has a parent that is not in the event")
@@ -211,6 +218,11 @@ class Hepmc3Parser(HepmcParser):
         wanted = owners * 2.0**32 - parents
         absent = np.where(parents < 0, known[np.searchsorted(known, wanted)] != wanted, parents > found[owners])
         lines.refuse(particles[absent], "a particle comes from a vertex or a parent that is not in the event")
+        if not with_parents:
+            return None
+        keys = lines.owners[listers] * 2.0**32 - words.column(listers, 1)
+        rows = _looked_up(keys, listed.astype(np.int64) - 1, wanted)
+        return np.where(parents < 0, rows, parents.astype(np.int64) - 1)
 
     def _weights(self, lines: Lines) -> tuple[Integers, Integers]:
         chosen = np.flatnonzero(lines.words.has(0, b"W"))
@@ -221,7 +233,7 @@ class Hepmc3Parser(HepmcParser):
 
     def _names(self, text: bytes, count: int) -> list[str]:
         line = _NAMES_3.search(re.split(rb"(?m)^[ \t]*E[ \t]", text)[0].decode(errors="replace"))
-        names = _unescaped(line[1]) if line else ""
+        names = _unescaped(line[1].rstrip()) if line else ""
         # The library writes a name on each line, but splits at any blank when it reads.
         return names.split("\n") if line and names.count("\n") + 1 == count else names.split()
 
@@ -239,12 +251,6 @@ class Hepmc3Parser(HepmcParser):
 
     def _origins(self, words: Words, particles: Integers) -> Array:
         return words.column(particles, 2)
-
-    def _parents(self, lines: Lines, particles: Integers) -> Integers:
-        origins, (listers, listed) = self._origins(lines.words, particles), _vertex_parents(lines.words)
-        keys = lines.owners[listers] * 2.0**32 - lines.words.column(listers, 1)
-        rows = _looked_up(keys, listed.astype(np.int64) - 1, lines.owners[particles] * 2.0**32 - origins)
-        return np.where(origins < 0, rows, origins.astype(np.int64) - 1)
 
     def _cross_sections(self, words: Words) -> Array | None:
         return _last_pairs(words, words.has(2, b"GenCrossSection"), 3, skipped=(2, 3))  # two counts of events
@@ -295,12 +301,16 @@ class Hepmc2Parser(HepmcParser):
         vertices = np.flatnonzero(words.has(0, b"V"))
         declared = words.column(lines.bounds[:-1], self._VERTICES)
         lines.require_equal(declared, lines.count(vertices), "it declares {:.0f} vertices, and {} follow")
+
+    def _read_vertices(self, lines: Lines, particles: Integers, with_parents: bool) -> Integers | None:
+        words, vertices = lines.words, np.flatnonzero(lines.words.has(0, b"V"))
         vertex = np.searchsorted(vertices, particles) - 1
         strays = np.append(lines.owners[vertices], -1)[vertex] != lines.owners[particles]
         lines.refuse(particles[strays], "a particle comes before the first vertex")
         expected, found = words.columns(vertices, 7, 2).sum(axis=1), np.bincount(vertex, minlength=len(vertices))
         for i in np.flatnonzero(expected != found):
             lines.refuse(vertices[i:], f"a vertex declares {expected[i]:.0f} particles, and {found[i]} follow")
+        return self._parents(lines, particles) if with_parents else None
 
     def _weights(self, lines: Lines) -> tuple[Integers, Integers]:
         words, events = lines.words, lines.bounds[:-1]

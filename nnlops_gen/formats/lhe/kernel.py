@@ -11,6 +11,7 @@ from nnlops_gen.base.events import Bosons
 from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ELECTRON_CODE
 from nnlops_gen.base.systems import Particles
 from nnlops_gen.compiled.jit import jitable, kernel
+from nnlops_gen.formats.lhe.beam_photons import BEAM_PHOTONS
 from nnlops_gen.formats.lhe.scales import AFTER_TAG, BEFORE_TAG
 from nnlops_gen.formats.numbers import (
     FIELD,
@@ -35,7 +36,8 @@ _OPEN, _CLOSE = as_text("<event>\n"), as_text("</event>\n")
 _PROCESS, _NO_LIFETIME, _END_OF_LINE = as_text(" 1"), as_text(" 0"), as_text("\n")
 _OPEN_SCALES, _CLOSE_SCALES = as_text("<scales"), as_text("></scales>\n")
 _BEFORE_TAG, _AFTER_TAG, _QUOTE = as_text(f" {BEFORE_TAG}"), as_text(f'{AFTER_TAG}="'), as_text('"')
-_TEXT_PER_LINE = 64  # the constants above are shorter, on any one line
+_BEAM_PHOTONS = as_text(BEAM_PHOTONS)
+_TEXT_PER_LINE = 64  # the constants above are shorter, on any one line, even with a photon's position
 
 
 class LheEvents(NamedTuple):
@@ -105,10 +107,19 @@ def _put_particles(out: Text, at: int, events: LheEvents, event: int) -> int:
             at = _put_final(out, at, rows, row, (_FIRST_BOSON + i, _FIRST_BOSON + i), spin if spin else UNKNOWN_SPIN)
         first += bosons.sizes[event, i]
     for row in range(first, rows.offsets[event + 1]):
-        # A photon of the beams is told from a quark's by its one mother. Pythia fails if that is the second beam.
-        from_beams = len(events.radiative) > 0 and events.radiative[row]
-        at = _put_final(out, at, rows, row, (1, 0 if from_beams else 2), UNKNOWN_SPIN)
+        at = _put_final(out, at, rows, row, (1, 2), UNKNOWN_SPIN)
     return at
+
+
+@jitable
+def _put_beam_photons(out: Text, at: int, events: LheEvents, event: int) -> int:
+    first, start = events.particles.offsets[event], at
+    for row in range(first, events.particles.offsets[event + 1]):
+        if events.radiative[row]:
+            if at == start:
+                at = put_text(out, at, _BEAM_PHOTONS)
+            at = put_int(out, at, _FIRST_BOSON + len(events.bosons.pdg) + row - first)
+    return at if at == start else put_text(out, at, _END_OF_LINE)
 
 
 @jitable
@@ -147,6 +158,8 @@ def format_events(out: Text, events: LheEvents, constants: LheConstants) -> int:
         else:
             at = put_text(out, at, constants.fixed_beams)
         at = _put_particles(out, at, events, event)
+        if len(events.radiative):
+            at = _put_beam_photons(out, at, events, event)
         for weight in range(1, events.weights.shape[1]):
             at = put_text(out, at, constants.weight_tags[tag_offsets[weight - 1] : tag_offsets[weight]])
             at = put_float(out, at, events.weights[event, weight])

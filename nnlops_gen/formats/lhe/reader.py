@@ -6,16 +6,20 @@ Blocks of events become arrays. An event that is to be edited is parsed by pylhe
 import html
 import math
 import re
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from nnlops_gen.base.arrays import Array, Integers
+from nnlops_gen.base.arrays import Array, Integers, Mask
 from nnlops_gen.base.errors import RunError
+from nnlops_gen.base.particles import PHOTON
 from nnlops_gen.formats.cross_section import Statement, is_placeholder
 from nnlops_gen.formats.event_text import Block, EventText, with_c_exponents
 from nnlops_gen.formats.headers import PREFIX
+from nnlops_gen.formats.lhe.beam_photons import BEAM_PHOTONS
+from nnlops_gen.formats.lhe.comments import without_xml_comments
+from nnlops_gen.formats.limits import MOST_DECAY_PARTICLES, MOST_MISSING_WEIGHTS, too_many_weights
 from nnlops_gen.formats.listing import INCOMING, Lines, Listing, bad_line, without_comments
 from nnlops_gen.formats.weights import NOMINAL
 from nnlops_gen.formats.words import are_whole, split_words
@@ -23,21 +27,23 @@ from nnlops_gen.formats.words import are_whole, split_words
 if TYPE_CHECKING:
     import pylhe  # a second to import, which only `decay` need pay
 
-_PIECE = re.compile(rf"<({PREFIX}\w+)>(.*?)</\1>", re.DOTALL)
-_EVENT = re.compile(r"(<event[^>]*>\s*)([^<]*)(.*</event>.*)", re.DOTALL)
+# No pattern looks for the end of a tag past the start of the next: with unclosed tags, that takes quadratic time.
+_PIECE = re.compile(rf"<({PREFIX}\w++)>([^<]*+)</\1>")
+_EVENT = re.compile(r"(<event[^>]*+>\s*+)([^<]*+)(.*</event>.*)", re.DOTALL)
 _NUMBERS_OF_EVENT = re.compile(rb"<event([^>]*)>(?:\s*<!--(?s:.*?)-->)*+([^<]*)")
-INIT = re.compile(r"<init(?:\s[^>]*)?>\s*([^<]*)(?:(?!<init[\s>]).)*?</init>", re.DOTALL)
+_INIT = re.compile(r"<init(?:\s[^<>]*+)?>([^<]*+)")
 _NUMBER_FIRST = re.compile(r"\s*[-+\d]")
-_NUMBERS_IN_TAG = re.compile(rb"(<(?:event|wgt|weights)\b[^>]*>)([^<#]*)")
+_NUMBERS_IN_TAG = re.compile(rb"(<(?:event|wgt|weights)\b[^<>]*+>)([^<#]*+)")
+_BEAM_PHOTONS = re.compile(rb"%s(.*)" % BEAM_PHOTONS.encode())
 
-_ID = rb"""[^>]*?\b(?:id|name)\s*=\s*("[^"]*"|'[^']*'|[^\s>/]+)[^>]*>"""
-_WEIGHT = re.compile(rb"<wgt\b%s([^<]*)</wgt>" % _ID)
-_WEIGHT_LIST = re.compile(rb"<weights\b[^>]*>([^<]*)</weights>")
+_ID = rb"""(?>[^<>]*?\b(?:id|name)\s*+=\s*+("[^"]*+"|'[^']*+'|[^\s<>/]++))[^<>]*+>"""
+_WEIGHT = re.compile(rb"<wgt\b%s([^<]*+)</wgt>" % _ID)
+_WEIGHT_LIST = re.compile(rb"<weights\b[^<>]*+>([^<]*+)</weights>")
 _DECLARED_WEIGHT = re.compile(rb"<weight\b%s([^<]*)" % _ID)
 _WEIGHT_INFO = re.compile(rb"<weightinfo\b%s" % _ID)
 _TRIALS = re.compile(rb"""\b(?:trials|ntries)\s*=\s*["']?\s*([^\s"']*)""")  # Sherpa's name, and that of LHEF 3
-_TOTAL = re.compile(rb"""<xsecinfo\b[^>]*?\btotxsec\s*=\s*["']([^"']*)""")
-_NOT_AVERAGED = re.compile(rb"""^\s*["']?(?:sum|unity)["']?\s*=\s*event_norm\b""", re.MULTILINE | re.IGNORECASE)
+_TOTAL = re.compile(rb"""<xsecinfo\b[^<>]*?\btotxsec\s*=\s*["']([^"']*)""")
+_NOT_AVERAGED = re.compile(rb"""^[ \t]*+["']?(?:sum|unity)["']?\s*=\s*event_norm\b""", re.MULTILINE | re.IGNORECASE)
 _GROUP_TAG = re.compile(rb"<(/?)eventgroup\b")
 
 _INIT_COLUMNS, _PROCESS_COLUMNS, _EVENT_COLUMNS, _PARTICLE_COLUMNS = 10, 4, 6, 13
@@ -51,7 +57,7 @@ class Init(NamedTuple):
 
     energy: float
     strategy: int  # IDWTUP
-    cross_sections: list[tuple[float, float]]  # XSECUP and XERRUP of each process
+    processes: list[tuple[float, float, float]]  # XSECUP, XERRUP and LPRUP of each
 
 
 class LheEvent(NamedTuple):
@@ -87,6 +93,8 @@ def parse_event(text: bytes) -> LheEvent:
         raise ValueError("the next event has no <event>")
     lines = re.findall(r".*\n|.+", parts[2]) or [""]
     info = _parse_line(pylhe.LHEEventInfo, lines[0])
+    if info.nparticles > MOST_DECAY_PARTICLES:
+        raise ValueError(f"it has {info.nparticles:,} particles, and the limit of `decay` is {MOST_DECAY_PARTICLES:,}")
     listed = list(takewhile(_NUMBER_FIRST.match, lines[1:]))
     particles = [_parse_line(pylhe.LHEParticle, line) for line in listed[: info.nparticles]]
     further = sum(len(line.split()) == _PARTICLE_COLUMNS for line in listed[len(particles) :])
@@ -100,7 +108,7 @@ def parse_event(text: bytes) -> LheEvent:
 
 def read_init(text: EventText) -> Init:
     """Return the numbers of the <init> block."""
-    blocks = INIT.findall(re.sub(r"(?s)<!--.*?-->", "", text.header.decode("latin-1"))) or [""]
+    blocks = _INIT.findall(without_xml_comments(text.header.decode("latin-1")).rpartition("</init>")[0]) or [""]
     # Fortran's list-directed output breaks lines where it likes.
     words = split_words(without_comments(blocks[-1].encode("latin-1")))
     numbers = words.values[np.cumsum(words.keys != 0) == 0]  # up to the first other word
@@ -108,20 +116,20 @@ def read_init(text: EventText) -> Init:
     if len(beams) == _INIT_COLUMNS and np.isfinite(beams).all() and len(rest) >= _PROCESS_COLUMNS * abs(beams[-1]):
         *_, strategy, count = map(int, beams)
         processes = rest[: _PROCESS_COLUMNS * abs(count)].reshape(-1, _PROCESS_COLUMNS)
-        return Init(float(beams[2] + beams[3]), strategy, [(row[0], row[1]) for row in processes.tolist()])
+        return Init(float(beams[2] + beams[3]), strategy, [(row[0], row[1], row[3]) for row in processes.tolist()])
     line = text.header.count(b"\n", 0, text.header.rindex(b"</init>")) + 1
     cause = "it needs 10 numbers, and 4 more for each process"
     raise RunError(f"{text.name}, line {line}: the <init> block that ends here is malformed: {cause}")
 
 
 def _statement(header: bytes, init: Init) -> Statement:
-    processes = init.cross_sections
+    values = [value for value, _, _ in init.processes]
     # Among several processes, one may well have no cross section.
-    if any(is_placeholder(value, error) for value, error in processes if value) or not any(v for v, _ in processes):
-        processes = [(total, 0.0) for total in split_words(b" ".join(_TOTAL.findall(header)[:1])).values.tolist()]
-        processes = [pair for pair in processes if not is_placeholder(*pair)]
+    if any(is_placeholder(*process) for process in init.processes if process[0]) or not any(values):
+        totals = split_words(b" ".join(_TOTAL.findall(header)[:1])).values.tolist()
+        values = [total for total in totals if not (is_placeholder(total, 0.0) or total in values)]
     in_pb = abs(init.strategy) in _WEIGHTS_IN_PB and not _NOT_AVERAGED.search(header)
-    return Statement(sum(value for value, _ in processes) if processes else None, in_pb)
+    return Statement(sum(values) if values else None, in_pb)
 
 
 def _name(attribute: bytes) -> str:
@@ -136,6 +144,22 @@ def _numbers(block: Block, parts: list[bytes], count: int) -> Array:
             if len((own := split_words(part)).values) != count or own.texts.any():
                 raise block.error(index, "among its weights or trials: " + bad_line(b" ".join(part.split())))
     return words.values.reshape(len(parts), count)
+
+
+def _beam_photons(block: Block, table: Array, offsets: Integers) -> Mask:
+    """Say which particles an event's comment names as photons of the beams. Up to 0.3.0, their mothers were 1 0."""
+    photons = (table[:, _MOTHUP] == 1) & (table[:, _MOTHUP + 1] == 0)
+    marks = [mark[1] if (mark := _BEAM_PHOTONS.search(event)) else b"" for event in block.events]
+    if any(marks):
+        lines = Lines(block, [mark + b"\n" for mark in marks])
+        owners, positions = lines.owners.repeat(lines.words.sizes), lines.words.values
+        known = (positions >= 1) & (positions <= np.diff(offsets)[owners]) & (positions == np.rint(positions))
+        rows = (offsets[owners] + positions - 1)[known].astype(np.int64)
+        known[known] = table[rows, _IDUP] == PHOTON
+        if not known.all():
+            raise block.error(int(owners[known.argmin()]), f"its comment {BEAM_PHOTONS} names what is no photon")
+        photons[rows] = True
+    return photons
 
 
 class LheParser:
@@ -153,6 +177,7 @@ class LheParser:
         self.weight_notes = dict.fromkeys(described, "") | declared
         self._names_of_list = [list(declared), described]
         self._names: dict[bytes, str] = {}
+        self._is_ours = PREFIX + "run" in header_pieces(text.header)
         self._number, self._in_group = 0, _GROUP_TAG.findall(text.header[text.header.rindex(b"</init>") :]) == [b""]
 
     def statement(self, weight: int) -> Statement:
@@ -171,8 +196,9 @@ class LheParser:
         table = lines.words.columns(particles, 0, _PUP + 5)
         lines.refuse(particles[~are_whole(table[:, :_PUP])])
         status, nominal = table[:, _ISTUP].astype(np.int32), lines.words.column(heads, _XWGTUP)
+        offsets = np.searchsorted(particles, lines.bounds)
         return Listing(
-            offsets=np.searchsorted(particles, lines.bounds),
+            offsets=offsets,
             momenta=table[:, _PUP : _PUP + 4],
             masses=table[:, _PUP + 4],
             pdg=table[:, _IDUP].astype(np.int32),
@@ -181,7 +207,7 @@ class LheParser:
             weights=np.column_stack([nominal, self._further_weights(block, nominal)]),
             numbers=self._group_numbers(block),
             trials=self._trials(block, [match[1] for match in matches]),
-            from_beams=(table[:, _MOTHUP] == 1) & (table[:, _MOTHUP + 1] == 0),
+            from_beams=_beam_photons(block, table, offsets) if self._is_ours else None,
         )
 
     @staticmethod
@@ -208,7 +234,7 @@ class LheParser:
         if b"<weights" in event and (listed := _WEIGHT_LIST.search(event)):
             values, (declared, described) = listed[1].split(), self._names_of_list
             names = described if len(described) == len(values) or not declared else declared
-            named = dict(zip([*names, *map(str, range(len(names) + 1, len(values) + 1))], values, strict=False))
+            named = dict(zip(chain(names, map(str, range(len(names) + 1, len(values) + 1))), values, strict=False))
         for attribute, value in _WEIGHT.findall(event):
             if attribute not in self._names:
                 self._names[attribute] = _name(attribute)
@@ -219,7 +245,12 @@ class LheParser:
         events = list(map(self._named_weights, block.events))
         if not self.weight_names:
             self.weight_names = [NOMINAL, *next(filter(None, events), {})]
+            if cause := too_many_weights(len(self.weight_names)):
+                raise block.error(events.index(next(filter(None, events))), cause)
         names, parts = self.weight_names[1:], []
+        if events.count({}) * len(names) > MOST_MISSING_WEIGHTS:
+            cause = f"it and its neighbours lack more weights than the limit of {MOST_MISSING_WEIGHTS:,} in a megabyte"
+            raise block.error(events.index({}), cause)
         expected = set(names)
         for index, named in enumerate(events):
             if named.keys() == expected:
