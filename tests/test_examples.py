@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("[0-9]*.py"))
-EXTRAS = {"awkward", "fastjet", "matplotlib", "pythia8mc"}
+EXTRAS = {"awkward", "fastjet", "matplotlib", "pythia8mc", "vector"}
 
 
 def numbers(line):
@@ -35,7 +35,17 @@ def check_recoil_mass(lines):
     assert numbers(lines[0])[0] == pytest.approx(196.76 * 0.03352, rel=0.002) and np.argmax(heights) in (2, 3)
 
 
-CHECKS = {"01": check_histogram, "02": check_jets, "03": check_hand_over, "04": check_recoil_mass}
+def check_four_vectors(lines):
+    assert numbers(lines[0]) == [240.0] and 230.0 < numbers(lines[1])[0] < 239.5
+
+
+CHECKS = {
+    "01": check_histogram,
+    "02": check_jets,
+    "03": check_hand_over,
+    "04": check_recoil_mass,
+    "05": check_four_vectors,
+}
 
 
 @pytest.mark.parametrize("script", EXAMPLES, ids=lambda path: path.stem)

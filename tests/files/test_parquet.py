@@ -1,6 +1,8 @@
 """Parquet output, as awkward reads it."""
 
+import re
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from files.made_up import partons, run_info
 from nnlops_gen import generate, load_card
 from nnlops_gen.formats.headers import from_pieces
 
+ROOT = Path(__file__).parents[2]
 ak, pq = pytest.importorskip("awkward"), pytest.importorskip("pyarrow.parquet")
 
 
@@ -68,3 +71,13 @@ def test_what_cannot_work_is_refused(command, tmp_path, monkeypatch, options, ca
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
     refused = command("run", "card.toml", *options)
     assert refused.exit_code and cause in refused.stderr and [path.name for path in tmp_path.iterdir()] == ["card.toml"]
+
+
+def test_the_manual_gives_four_vectors(command):
+    pytest.importorskip("vector")
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/files.md").read_text(encoding="utf-8"), re.DOTALL)
+    assert command("run", ROOT / "tests/cases/radiating_beams.toml", "-o", "z.parquet").exit_code == 0
+    exec(code, names := {})
+    assert names["masses"].tolist() == pytest.approx([240.0] * 100)
+    (line,) = (line for line in code.splitlines() if "vector.Array" in line)
+    assert line in (ROOT / "examples/05_parquet_four_vectors.py").read_text(encoding="utf-8")
