@@ -14,7 +14,7 @@ from nnlops_gen.base.events import Batch
 from nnlops_gen.base.particles import ANTICOLOUR, COLOUR
 from nnlops_gen.card.schema import Card
 from nnlops_gen.formulae.masses import BOTTOM, CHARM
-from nnlops_gen.hadrons.memory import Seeder
+from nnlops_gen.hadrons.access import new_seeder
 from nnlops_gen.hadrons.record import FINAL, RecordCollector, final_state, in_record, put_particles
 from nnlops_gen.hadrons.rescue import with_events, with_masses
 from nnlops_gen.hadrons.settings import string_pythia
@@ -67,7 +67,7 @@ class Hadroniser:
         self._heavy_masses = {CHARM: card.quarks.charm_mass, BOTTOM: card.quarks.bottom_mass}
         self._pythia = string_pythia(card.hadrons)
         self._event = self._pythia.event
-        self._seeder = Seeder(self._pythia.rndm)
+        self._seeder = new_seeder(self._pythia)
         self._records = RecordCollector()
 
     def hadronise(self, batch: Batch) -> Batch:

@@ -1,4 +1,4 @@
-"""Direct access to two of Pythia's structures, where its Python interface costs more than the hadronisation.
+"""The fast path: direct access to two of Pythia's structures, whose Python interface costs more than hadronising.
 
 Where pybind11 keeps an object's address is assumed, so only a known build is touched. Within the object no layout is
 assumed: each field is found by planting a value through the public interface and looking for it.
@@ -8,20 +8,22 @@ import ctypes
 import struct
 import sys
 from functools import cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from nnlops_gen.base.arrays import Array
-from nnlops_gen.base.errors import RunError
 from nnlops_gen.compiled import rng
-from nnlops_gen.compiled.jit import kernel
-from nnlops_gen.hadrons.pythia import INSTALL, import_wheel, new_pythia
+from nnlops_gen.hadrons.pythia import WHEEL, import_pythia, new_pythia
+from nnlops_gen.hadrons.random_numbers import LAG, fill_table, ranmar
 
-_UNSUPPORTED = f"this build of Pythia is not known to work for hadrons: {INSTALL}"
 _KNOWN_VERSIONS = ("8.317",)
+_NOT_FOUND = "the layout of this build's memory was not found"
 _OBJECT_HEADER = object.__basicsize__
-_LAG = 97  # the numbers in the state of Pythia's generator, Marsaglia and Zaman's RANMAR
+
+
+class UnknownLayout(Exception):
+    """This build of Pythia must be reached through its Python interface."""
 
 
 @cache
@@ -34,13 +36,11 @@ def _require_known(*kinds: type) -> None:
     for kind in kinds:
         bases = [base.__name__ for base in kind.__mro__[1:]]
         is_bound = type(kind).__name__ == "pybind11_type" and bases == ["pybind11_object", "object"]
-        if (
-            not (is_bound and kind is getattr(import_wheel(), kind.__name__, None))
-            or sys.implementation.name != "cpython"
-        ):
-            raise RunError(_UNSUPPORTED)
+        is_the_wheels = kind is getattr(sys.modules.get(WHEEL), kind.__name__, None)
+        if not (is_bound and is_the_wheels and sys.implementation.name == "cpython"):
+            raise UnknownLayout("the fast one knows only the build that is on PyPI")
     if _version() not in _KNOWN_VERSIONS:
-        raise RunError(f"Pythia {_version()}: {_UNSUPPORTED}")
+        raise UnknownLayout(f"the fast one was tested with Pythia {' and '.join(_KNOWN_VERSIONS)}, not {_version()}")
 
 
 def _address(bound: Any) -> int:
@@ -51,7 +51,7 @@ def _address(bound: Any) -> int:
 def _find(memory: bytes, code: str, *values: float) -> int:
     pattern = struct.pack(f"={len(values)}{code}", *values)
     if memory.count(pattern) != 1:
-        raise RunError(_UNSUPPORTED)
+        raise UnknownLayout(_NOT_FOUND)
     return memory.index(pattern)
 
 
@@ -62,7 +62,7 @@ def entry_layout() -> np.dtype[np.void]:
     )
     pdg, status, mother, daughter, colour, anticolour = integers.values()
     momentum, mass, position = (1.1, 1.2, 1.3, 1.4), 1.5, (2.1, 2.2, 2.3, 2.4)
-    pythia8 = import_wheel()
+    pythia8 = import_pythia()
     _require_known(pythia8.Event, pythia8.Particle)
     event = pythia8.Event()
     for _ in range(2):
@@ -70,7 +70,7 @@ def entry_layout() -> np.dtype[np.void]:
     event.front().vProd(*position)
     size = _address(event.back()) - _address(event.front())
     if not 0 < size < 1024:
-        raise RunError(_UNSUPPORTED)
+        raise UnknownLayout(_NOT_FOUND)
     memory = ctypes.string_at(_address(event.front()), size)
     fields = {name: ("i4", _find(memory, "i", value)) for name, value in integers.items()}
     fields["momentum"] = ("4f8", _find(memory, "d", *momentum))
@@ -105,18 +105,8 @@ class EntryCopies:
         self.ends = [0]
 
 
-@kernel
-def _fill(lagged: Array, state: rng.State, seed: int, event: int, stream: int) -> None:
-    rng.start(state, seed, event, stream)
-    for i in range(len(lagged)):
-        lagged[i] = np.floor(rng.uniform(state) * 2.0**48) * 2.0**-48  # as many bits as Pythia's own seeding gives
-
-
-class Seeder:
-    """Gives Pythia's generator a whole new state for each event.
-
-    Pythia's own seeding takes half as long as hadronising, and has 9e8 seeds, which large samples would reuse.
-    """
+class MemorySeeder:
+    """Writes each event's table into the state of Pythia's own generator."""
 
     def __init__(self, generator: Any) -> None:
         _require_known(type(generator))
@@ -126,21 +116,20 @@ class Seeder:
         self._theirs = generator.getState()
         _require_known(type(self._theirs))
         # The table lies just before the three numbers of the arithmetic sequence.
-        start, table = _address(self._theirs), ctypes.c_double * _LAG
+        start, table = _address(self._theirs), ctypes.c_double * LAG
         memory = ctypes.string_at(start, ctypes.sizeof(table) + 48)
         end = _find(memory, "d", self._theirs.c, self._theirs.cd, self._theirs.cm)
         if end < ctypes.sizeof(table):
-            raise RunError(_UNSUPPORTED)
-        self._lagged = np.ctypeslib.as_array(table.from_address(start + end - ctypes.sizeof(table)))
+            raise UnknownLayout(_NOT_FOUND)
+        self._table = np.ctypeslib.as_array(table.from_address(start + end - ctypes.sizeof(table)))
         self._check()
 
     def _check(self) -> None:
+        """Require the numbers of the slow path."""
         self.start(0, 0)
-        state = self._theirs
-        first = self._lagged[state.i97] - self._lagged[state.j97] - (state.c - state.cd) % state.cm
-        if self._generator.flat() != first % 1.0:
-            raise RunError(_UNSUPPORTED)
+        if any(self._generator.flat() != number for number in islice(ranmar(self._table), 2 * LAG)):
+            raise UnknownLayout(_NOT_FOUND)
 
     def start(self, seed: int, event: int) -> None:
-        _fill(self._lagged, self._ours, seed, event, rng.Stream.HADRONS.value)
+        fill_table(self._table, self._ours, seed, event)
         self._generator.setState(self._theirs)

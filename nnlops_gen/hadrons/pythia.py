@@ -1,45 +1,49 @@
 """Starting Pythia, which is an optional extra, without a word on standard output."""
 
+import logging
+import multiprocessing
 import os
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 from nnlops_gen.base.errors import RunError
 
-INSTALL = 'run pip install "pythia8mc>=8.317,<8.318"'
-_WHEEL, _STANDARD = "pythia8mc", "pythia8"  # PyPI's build, and that of ./configure --with-python
+_INSTALL = 'run pip install "pythia8mc>=8.317,<8.319,!=8.318.0"'  # that one has no wheel
+WHEEL, _STANDARD = "pythia8mc", "pythia8"  # PyPI's build, and that of ./configure --with-python
+
+
+@cache
+def say_once(level: int, message: str) -> None:
+    """Workers stay silent: the process that started them has started Pythia too."""
+    if multiprocessing.parent_process() is None:
+        logging.getLogger(__name__).log(level, message)
 
 
 def import_pythia() -> ModuleType:
-    """Return the build on which the hooks are based: the one that the user has imported, or else either."""
-    for name in sorted((_WHEEL, _STANDARD), key=lambda name: sys.modules.get(name) is None):
+    """Return the build that the user has imported, or else either."""
+    for name in sorted((WHEEL, _STANDARD), key=lambda name: sys.modules.get(name) is None):
         with suppress(ImportError):
             return import_module(name)
-    raise RunError(f"this needs Pythia 8: {INSTALL}, or put your own build's pythia8 module on PYTHONPATH")
-
-
-def import_wheel() -> ModuleType:
-    """Return the build that hadronises."""
-    try:
-        return import_module(_WHEEL)
-    except ImportError:
-        raise RunError(f"hadrons need Pythia 8 as it is on PyPI: {INSTALL}") from None
+    raise RunError(f"this needs Pythia 8: {_INSTALL}, or put your own build's pythia8 module on PYTHONPATH")
 
 
 def new_pythia() -> Any:
     """Return a silent Pythia, yet to be set up and initialised."""
-    # Clusters often point PYTHIA8DATA at another version, whose settings this one would read and then refuse.
-    foreign_data = os.environ.pop("PYTHIA8DATA", None)
+    build = import_pythia()
+    # Clusters often point PYTHIA8DATA at another version, whose settings the wheel would read and then refuse.
+    foreign_data = os.environ.pop("PYTHIA8DATA", None) if build is sys.modules.get(WHEEL) else None
     try:
-        pythia = import_wheel().Pythia("", False)
+        pythia = build.Pythia("", False)
     finally:
         if foreign_data is not None:
             os.environ["PYTHIA8DATA"] = foreign_data
-    pythia.readString("Print:quiet = on")
+    if not pythia.readString("Print:quiet = on"):
+        raise RunError("Pythia cannot read its own settings: set PYTHIA8DATA to the xmldoc folder of this build")
     pythia.readString("Print:verbosity = 0")
     return pythia
 

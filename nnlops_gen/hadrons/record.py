@@ -12,7 +12,7 @@ from nnlops_gen.base.arrays import Array, Codes, Integers, Mask
 from nnlops_gen.base.events import Batch, Record
 from nnlops_gen.base.particles import ANTICOLOUR, COLOUR
 from nnlops_gen.compiled.jit import jitable, kernel
-from nnlops_gen.hadrons.memory import EntryCopies
+from nnlops_gen.hadrons.access import new_entries
 
 FINAL, DECAYED, PARTON, COPIED = 1, 2, 11, 12
 _FIRST_DECAY_STATUS = 91  # Pythia's statuses from here on mark decay products
@@ -107,7 +107,7 @@ class RecordCollector:
     """Collects Pythia's events one by one, and returns them as arrays. Primary hadrons have no parents."""
 
     def __init__(self) -> None:
-        self._copies = EntryCopies()
+        self._copies = new_entries()
         self._offsets, self._rows = [0], _empty_record(0, 0)
 
     def add(self, event: Any) -> None:

@@ -190,7 +190,8 @@ def test_another_pythias_data_folder_is_ignored(tmp_path):
 
 
 def test_without_the_extra_one_line_says_how_to_get_it(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pythia8mc", None)
+    for name in ("pythia8", "pythia8mc"):
+        monkeypatch.setitem(sys.modules, name, None)
     with pytest.raises(RunError, match='pip install "pythia8mc'):
         Hadroniser(Card())
 
