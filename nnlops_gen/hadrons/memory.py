@@ -17,7 +17,7 @@ from nnlops_gen.compiled import rng
 from nnlops_gen.hadrons.pythia import WHEEL, import_pythia, new_pythia
 from nnlops_gen.hadrons.random_numbers import LAG, fill_table, ranmar
 
-_KNOWN_VERSIONS = ("8.317",)
+_KNOWN_VERSIONS = ("8.317", "8.318")
 _NOT_FOUND = "the layout of this build's memory was not found"
 _OBJECT_HEADER = object.__basicsize__
 
