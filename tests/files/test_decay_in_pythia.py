@@ -34,7 +34,7 @@ def no_hook(pythia):
 
 
 def scale_veto(pythia):
-    pythia.setUserHooksPtr(veto := ScaleVeto())
+    pythia.addUserHooksPtr(veto := ScaleVeto())
     return veto
 
 
@@ -104,8 +104,8 @@ def at_rest(tmp_path_factory):
     return ratios
 
 
-def decayed(tmp_path, kind, keep_higgs=False, name="h_bb", extra="", bare=False):
-    source = higgs_file(tmp_path / "in.lhe", kind, EVENTS, bare=bare)
+def decayed(tmp_path, kind, keep_higgs=False, name="h_bb", extra="", bare=False, events=EVENTS):
+    source = higgs_file(tmp_path / "in.lhe", kind, events, bare=bare)
     decay_file(decay_card(name, extra), str(source), str(tmp_path / "out.lhe"), keep_higgs)
     return source, tmp_path / "out.lhe"
 
@@ -122,7 +122,7 @@ def decayed(tmp_path, kind, keep_higgs=False, name="h_bb", extra="", bare=False)
     ],
 )
 def test_each_shower_starts_at_its_own_scale(tmp_path, at_rest, kind, name, shower, set_up):
-    source, output = decayed(tmp_path, kind, name=name, bare=kind == "HH")
+    source, output = decayed(tmp_path, kind, name=name, bare=kind == "HH", events=EVENTS * (1 + (set_up is no_hook)))
     quarks, decays = measure(output, shower, set_up)
     undisturbed, _ = measure(source, shower, no_hook)
     assert 0.95 < decays.max() <= 1 + 1e-9 and np.median(undisturbed) > 3.0

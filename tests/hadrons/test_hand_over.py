@@ -47,8 +47,8 @@ def showered(path, shower, veto):
     pythia, hook = new_pythia(), ScaleVeto()
     assert pythia.readFile(str(settings := CARDS / f"pythia_{shower}.cmnd"))
     if veto:
-        pythia.setUserHooksPtr(hook)
-    commented = re.findall(r"(?m)^! (\w+:\w+ = \w+)$", settings.read_text())
+        pythia.addUserHooksPtr(hook)
+    commented = re.findall(r"(?m)^! (\w+:\w+ (?:force)?= \w+)$", settings.read_text())
     initialise(pythia, [f"Beams:LHEF = {path}", *commented * ("spread = 0.002" in path.read_text())])
     while pythia.next():
         yield pythia
@@ -65,6 +65,8 @@ def hardest_branching(event, splittings=True):
     new, hardest = [p for p in entries if 50 < p.statusAbs() < 60], 0.0
     assert len(new) % 3 == 0
     for triple in zip(new[::3], new[1::3], new[2::3], strict=True):
+        if triple[1].id() == 22:  # test_leptons.py has the photons
+            continue
         readings = [
             2.0 * (i.p() * j.p()) * (j.p() * k.p()) / (i.p() * j.p() + j.p() * k.p() + i.p() * k.p())
             for i, j, k in itertools.permutations(triple)
