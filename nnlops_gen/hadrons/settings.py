@@ -9,6 +9,7 @@ from typing import Any
 
 from nnlops_gen.card.pythia_settings import KEY_OF_SETTING, name_and_value, refusal
 from nnlops_gen.card.schema import Hadrons
+from nnlops_gen.hadrons.channels import check_channels
 from nnlops_gen.hadrons.pythia import initialise, new_pythia
 
 _SWITCH = (r"on|off|true|false|yes|no|1|0", "on or off")
@@ -30,13 +31,15 @@ def string_pythia(hadrons: Hadrons) -> Any:
     """Return an initialised Pythia, or raise a `CardError` that names the setting at fault."""
     pythia = new_pythia()
     pythia.readString("StringZ:useNonstandardB = on")
+    changed = set()
     for setting in hadrons.pythia:
         if setting.strip()[0].isdigit():
-            _set_particle(pythia, setting)
+            changed.add(_set_particle(pythia, setting))
         else:
             _set_parameter(pythia, setting)
     keys = [f"{name} = {getattr(hadrons, key)}" for name, key in KEY_OF_SETTING.items()]
     initialise(pythia, ["ProcessLevel:all = off", *keys])
+    check_channels(pythia, changed)
     return pythia
 
 
@@ -66,7 +69,14 @@ def _set_parameter(pythia: Any, setting: str) -> None:
     _apply(pythia, setting, *rule)
 
 
-def _set_particle(pythia: Any, setting: str) -> None:
+def _check_products(table: Any, setting: str) -> None:
+    for product in name_and_value(setting)[1].split():
+        if not table.isParticle(abs(int(product))):
+            raise refusal(setting, f"but Pythia knows no particle of code {product}")
+
+
+def _set_particle(pythia: Any, setting: str) -> int:
+    """Return the code of the particle."""
     code, *channel, name = name_and_value(setting)[0].split(":")
     table = pythia.particleData
     if not (re.fullmatch(r"\d{1,9}", code) and (table.isHadron(int(code)) or int(code) in _UNSTABLE_LEPTONS)):
@@ -78,5 +88,7 @@ def _set_particle(pythia: Any, setting: str) -> None:
     for known, rule in properties.items():
         if known.lower() == name.lower():
             _apply(pythia, setting, *rule)
-            return
+            if rule is _CODES:
+                _check_products(table, setting)
+            return int(code)
     raise refusal(setting, f"but a card may only set {', '.join(properties)} there")
