@@ -20,5 +20,5 @@ def progress_bar(events: int | None, quiet: bool = False) -> Any:
     """Return a tqdm bar that counts events, and is drawn on a terminal only."""
     from tqdm import tqdm
 
-    tqdm.monitor_interval = 0  # no thread, as workers may be forked
+    tqdm.monitor_interval = 0  # a thread would keep workers from being forked, which starts them sooner
     return tqdm(total=events, unit=" events", unit_scale=True, leave=False, smoothing=0.1, disable=quiet or None)

@@ -11,6 +11,7 @@ from nnlops_gen.card.schema import Card
 from nnlops_gen.formats.files import Data, compressed
 from nnlops_gen.formats.writing import RunInfo, make_writer
 from nnlops_gen.run.parallel import map_batches
+from nnlops_gen.run.rate import RateClock
 from nnlops_gen.run.summary import Tally
 
 
@@ -38,10 +39,10 @@ class FileContent:
     def footer(self) -> bytes:
         return self._packed(make_writer(self.format, self.info).footer())
 
-    def chunks(self, skipped: int = 0) -> Generator[Chunk, None, None]:
+    def chunks(self, skipped: int = 0, clock: RateClock | None = None) -> Generator[Chunk, None, None]:
         """Yield the events, from the end of the first `skipped` ones."""
         converts_in_python = self.format == "hepmc2"
-        return map_batches(self.info.card, self.info.events[skipped:], self._make_task, holds_gil=converts_in_python)
+        return map_batches(self.info.card, self.info.events[skipped:], self._make_task, converts_in_python, clock)
 
     def _packed(self, text: bytes) -> bytes:
         return bytes(compressed(text, self.compression))

@@ -2,7 +2,6 @@
 
 import logging
 import signal
-import time
 from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from nnlops_gen.card.schema import Card
 from nnlops_gen.formats.writing import RunInfo
 from nnlops_gen.run.chunks import FileContent
 from nnlops_gen.run.destination import Destination
+from nnlops_gen.run.rate import RateClock
 from nnlops_gen.run.signals import Stopped, StopSignals
 from nnlops_gen.run.sinks import PartialFile, Sink, StreamSink
 from nnlops_gen.run.summary import Tally
@@ -22,24 +22,7 @@ _log = logging.getLogger(__name__)
 
 class Outcome(NamedTuple):
     tally: Tally
-    rate: float | None  # events per second, if any were generated
-
-
-class RateClock:
-    """Measures events per second: after the first batch, if there are more, as it may compile."""
-
-    def __init__(self, events: int) -> None:
-        self._marks = [(time.perf_counter(), events)]
-
-    def mark(self, events: int) -> None:
-        self._marks[2:] = [(time.perf_counter(), events)]
-
-    @property
-    def rate(self) -> float | None:
-        if len(self._marks) == 1:
-            return None
-        (start, before), (end, after) = self._marks[-2:]
-        return (after - before) / (end - start)
+    rate: float | None  # events per second, if it could be measured
 
 
 def plan_file(card: Card, events: range, destination: Destination) -> FileContent:
@@ -91,7 +74,7 @@ def _fill(sink: Sink, content: FileContent, stop: StopSignals, progress: Progres
         _log.info(f"Resuming after {kept:,} events.")
         progress(kept)
     clock = RateClock(kept)
-    with closing(content.chunks(kept)) as chunks:
+    with closing(content.chunks(kept, clock)) as chunks:
         for chunk in chunks:
             stop.defer()
             stop.check()

@@ -23,13 +23,14 @@ def write_on_cluster(content: FileContent, destination: Destination, progress: P
     shards = cut_into_shards(card, events, f".{content.format}{content.compression}")
     folder.prepare(card, events, shards, **{"output.format": content.format})
     with folder.kept_on_failure():
-        rate = folder.complete(card, shards, partial(_write_shard, content, folder), progress)
+        folder.complete(card, shards, partial(_write_shard, content, folder), progress)
         with whole_file(destination.file, folder.path) as joined:
             joined.write(header)
             for shard in shards:
                 _copy_events(folder, shard, joined)
             joined.write(footer)
-        return Outcome(sum((Tally.from_json(folder.notes(shard)) for shard in shards), Tally()), rate)
+        # No rate: the wait for the workers, and their compiling, cannot be told from their work.
+        return Outcome(sum((Tally.from_json(folder.notes(shard)) for shard in shards), Tally()), None)
 
 
 def _write_shard(whole: FileContent, folder: ShardFolder, shard: Shard) -> None:

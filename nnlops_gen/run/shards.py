@@ -5,7 +5,6 @@ import logging
 import os
 import secrets
 import shutil
-import time
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -116,18 +115,16 @@ class ShardFolder:
         shards: list[Shard],
         work: Callable[[Shard], object],
         progress: Callable[[int], object],
-    ) -> float | None:
-        """Have the cluster do the missing shards, and return its events per second if there were any."""
+    ) -> None:
+        """Have the cluster do the missing shards."""
         missing = [shard for shard in shards if not self.has(shard)]
         events = sum(len(shard.events) for shard in missing)
         if len(missing) < len(shards):
             _log.info(f"Keeping {len(shards) - len(missing)} finished shards of {len(shards)}.")
             progress(shards[-1].events.stop - shards[0].events.start - events)
-        start = time.perf_counter()
         with closing(map_on_cluster(card.cluster, work, missing)) as results:
             for shard, _ in results:
                 progress(len(shard.events))
-        return events / (time.perf_counter() - start) if missing else None
 
     @contextmanager
     def kept_on_failure(self) -> Iterator[None]:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from nnlops_gen.base.events import VIOLATIONS, Batch
+from nnlops_gen.card.keys import LIGHTEST_SYSTEM
+from nnlops_gen.card.schema import Card
 from nnlops_gen.formats.writing import RunInfo
 
 
@@ -39,13 +41,30 @@ class Tally:
         return Tally(by_partons, self.counters + other.counters, self.without_partons + other.without_partons)
 
 
+def _conditions(card: Card) -> str:
+    """Return what must be quoted with the cross section."""
+    is_zh, cut = card.process.name == "ee_zh", card.beams.min_energy
+    # Below the threshold of Z H, the cut removes nothing.
+    binds = card.beams.isr and not (is_zh and cut <= card.zh.higgs_mass + LIGHTEST_SYSTEM)
+    return ", with the branching ratios" * is_zh + f", for sqrt(s') > {cut:g} GeV (beams.min_energy)" * binds
+
+
+def _parton_rows(card: Card, tally: Tally) -> list[tuple[str, str]]:
+    """Return the shares among the decays that were counted: in Z H, those of one boson, if it gave partons."""
+    if not (decays := sum(tally.by_partons)):
+        return []
+    shares = " / ".join(f"{count / decays:.2%}" for count in tally.by_partons)
+    if card.process.name == "ee_zh":
+        shares += " of the H decays" if card.zh.higgs_decays else " of the Z decays to quarks"
+    return [("2 / 3 / 4 matched partons", shares)]
+
+
 def summary(info: RunInfo, tally: Tally, rate: float | None) -> str:
     """Return the closing summary's rows. The rate is in events per second of wall time."""
     (_, nominal), *variations = zip(info.weight_names, info.cross_sections, strict=True)
-    cut = f", for sqrt(s') > {info.card.beams.min_energy:g} GeV (beams.min_energy)" * info.card.beams.isr
-    rows = [("cross section" if info.unit == "pb" else "width", f"{nominal:.6g} {info.unit}{cut}")]
+    rows = [("cross section" if info.unit == "pb" else "width", f"{nominal:.6g} {info.unit}{_conditions(info.card)}")]
     rows += [(f"  {name}", f"{value:.6g} {info.unit} ({value / nominal - 1:+.2%})") for name, value in variations]
-    rows.append(("2 / 3 / 4 matched partons", " / ".join(f"{count / tally.events:.2%}" for count in tally.by_partons)))
+    rows += _parton_rows(info.card, tally)
     counters = {VIOLATIONS: 0, **dict(sorted(tally.counters.items()))}
     rows += [(name, f"{count:,}") for name, count in counters.items()]
     if rate is not None:

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -20,12 +21,13 @@ def card(tmp_path):
 
 @pytest.fixture
 def start(tmp_path):
-    """Start a Python module in a process group of its own, which is killed when the test ends."""
+    """Start a Python module, or a script of this folder, in a process group that is killed when the test ends."""
     started = []
 
     def popen(*arguments, module="nnlops_gen", **options):
         options = {"cwd": tmp_path, "stderr": subprocess.PIPE, "start_new_session": True, **options}
-        started.append(subprocess.Popen([sys.executable, "-m", module, *map(str, arguments)], **options))
+        program = [Path(__file__).with_name(module)] if module.endswith(".py") else ["-m", module]
+        started.append(subprocess.Popen([sys.executable, *program, *map(str, arguments)], **options))
         return started[-1]
 
     yield popen

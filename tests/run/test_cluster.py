@@ -69,7 +69,7 @@ def test_a_killed_worker_and_a_stopped_run_change_nothing(
     assert f"Keeping {1 + len(others)} finished shards of 14".encode() in job.stderr.readline()
     survivor.send_signal(signal.SIGCONT)
     summary = job.communicate(timeout=600)[1].decode()
-    assert job.returncode == 0 and "marks" in summary and not folder.exists()
+    assert job.returncode == 0 and "marks" in summary and "events/s" not in summary and not folder.exists()
     assert (tmp_path / "events.hepmc").read_bytes() == (tmp_path / "local.hepmc").read_bytes()
     assert [line for line in local.stderr.splitlines() if "%" in line][0].split("  ")[-1] in summary
 

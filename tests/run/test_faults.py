@@ -10,11 +10,13 @@ from pathlib import Path
 
 import pyhepmc
 import pytest
+from run.needs import needs_full_device, needs_proc, needs_pythia
 
 import nnlops_gen
 
 FOOTER = b"HepMC::Asciiv3-END_EVENT_LISTING\n"
 HADRONS = ("--set", "shower.stop=hadrons")
+USUAL, FRESH_WORKERS = "nnlops_gen", "with_a_thread.py"
 
 
 def has_chunks(journal, count=1):
@@ -35,10 +37,18 @@ def living(group):
     return found
 
 
-@pytest.mark.parametrize(("number", "stage"), [(signal.SIGTERM, HADRONS), (signal.SIGINT, ())])
-def test_a_signal_leaves_whole_events_under_a_partial_name(start, wait_for, card, tmp_path, number, stage):
+@needs_proc
+@pytest.mark.parametrize(
+    ("number", "stage", "module"),
+    [
+        pytest.param(signal.SIGTERM, HADRONS, USUAL, marks=needs_pythia),
+        pytest.param(signal.SIGINT, HADRONS, FRESH_WORKERS, marks=needs_pythia),
+        (signal.SIGINT, (), USUAL),
+    ],
+)
+def test_a_signal_leaves_whole_events_under_a_partial_name(start, wait_for, card, tmp_path, number, stage, module):
     (tmp_path / "events.hepmc").write_text("an earlier run")
-    job = start("run", card, "-n", "1e9", "-j", 2, *stage)
+    job = start("run", card, "-n", "1e9", "-j", 2, *stage, module=module)
     wait_for(has_chunks(tmp_path / "events.hepmc.resume", 2), job)
     os.killpg(job.pid, number)
     message = job.communicate(timeout=60)[1].decode()
@@ -101,6 +111,8 @@ def test_a_journal_that_cannot_be_understood_is_left_alone(cli, card, tmp_path, 
     assert (tmp_path / "events.hepmc.partial").read_text() == "events"
 
 
+@needs_proc
+@needs_pythia
 def test_a_closed_pipe_ends_the_run_and_its_workers(start, wait_for, card):
     job = start("run", card, "-n", "1e9", "-j", 2, "-o", "-", "--quiet", *HADRONS, stdout=subprocess.PIPE)
     while len(living(job.pid)) < 3:
@@ -111,14 +123,19 @@ def test_a_closed_pipe_ends_the_run_and_its_workers(start, wait_for, card):
     assert b"the reader closed standard output" in line
 
 
-def test_workers_do_not_outlive_a_killed_run(start, wait_for, card):
-    job = start("run", card, "-n", "1e9", "-j", 2, "-o", "/dev/null", "--quiet", *HADRONS)
+@needs_proc
+@needs_pythia
+@pytest.mark.parametrize(("module", "chunks"), [(USUAL, 1), (FRESH_WORKERS, 3)])
+def test_workers_do_not_outlive_a_killed_run(start, wait_for, card, tmp_path, module, chunks):
+    job = start("run", card, "-n", "1e9", "-j", 2, "--quiet", *HADRONS, module=module)
+    wait_for(has_chunks(tmp_path / "events.hepmc.resume", chunks), job)
     wait_for(lambda: len(living(job.pid)) == 3, job)
     job.kill()
     wait_for(lambda: not living(job.pid), seconds=60)
     assert job.stderr.read() == b""
 
 
+@needs_full_device
 def test_a_full_device_is_a_clear_error(cli, card):
     done = cli("run", card, "-n", 10, "-o", "/dev/full", "--quiet")
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)

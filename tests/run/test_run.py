@@ -11,6 +11,7 @@ import numpy as np
 import pyhepmc
 import pylhe
 import pytest
+from run.needs import needs_fifos, needs_pythia, needs_terminals
 
 import nnlops_gen
 from nnlops_gen.formats.files import zstd
@@ -40,7 +41,8 @@ def test_zstd_does_not_depend_on_the_workers(command, card, tmp_path, monkeypatc
 
 def test_workers_shards_gzip_and_standard_output_all_give_the_same_events(cli, card, tmp_path):
     run = ("run", card, "-n", EVENTS)
-    assert cli(*run, "-o", "one.hepmc").returncode == 0
+    done = cli(*run, "-o", "one.hepmc")
+    assert done.returncode == 0 and "events/s" in done.stderr
     whole = (tmp_path / "one.hepmc").read_bytes()
     assert whole.count(b"\nE ") == EVENTS
 
@@ -66,11 +68,12 @@ def test_the_file_and_the_summary_agree_with_generate(cli, card, tmp_path):
 
     assert re.search(rf"cross section +{arrays['weights'].mean(axis=0)[0]:.6g} pb", done.stderr)
     assert " / ".join(f"{np.mean(arrays['matched_partons'] == n):.2%}" for n in (2, 3, 4)) in done.stderr
-    assert re.search(r"overestimate violations +0\n", done.stderr) and "events/s" in done.stderr
+    assert re.search(r"overestimate violations +0\n", done.stderr) and "events/s" not in done.stderr  # of one batch
     assert "\r" not in done.stderr
 
 
-def test_hepmc2_from_forked_workers_through_a_fifo(start, card, tmp_path):
+@needs_fifos
+def test_hepmc2_from_worker_processes_through_a_fifo(start, card, tmp_path):
     os.mkfifo(tmp_path / "fifo")
     job = start("run", card, "-n", 20010, "-j", 2, "--set", "shower.stop=matched", "-o", "fifo", "--format", "hepmc2")
     subprocess.run("cat fifo > copy", shell=True, cwd=tmp_path, check=True, timeout=600)
@@ -79,6 +82,18 @@ def test_hepmc2_from_forked_workers_through_a_fifo(start, card, tmp_path):
         assert [event.event_number for event in file] == list(range(20010))
 
 
+@needs_pythia
+def test_fresh_workers_give_the_same_bytes_and_say_nothing(start, command, card, tmp_path, monkeypatch):
+    options = ("-n", 510, "--set", "shower.stop=hadrons")
+    monkeypatch.chdir(tmp_path)
+    assert command("run", card, *options, "-o", "alone.hepmc").exit_code == 0
+    (tmp_path / "numpy.py").write_text("raise SystemExit('a worker took a module from the current folder')")
+    job = start("run", card, *options, "-j", 2, "-q", "-o", "-", module="with_a_thread.py", stdout=subprocess.PIPE)
+    events, said = job.communicate(timeout=600)
+    assert (job.returncode, said) == (0, b"") and events == (tmp_path / "alone.hepmc").read_bytes()
+
+
+@needs_terminals
 def test_a_terminal_gets_a_progress_bar_and_a_warm_run_says_nothing_of_compiling(start, cli, card):
     assert cli("run", card, "-n", 1).returncode == 0
     screen, terminal = pty.openpty()
@@ -108,18 +123,24 @@ def test_what_a_library_prints_stays_out_of_the_events(card, tmp_path):
 
 
 def test_generate_has_workers_in_a_script_with_no_main_guard(card, tmp_path):
+    """Its hadrons come from forks, where Python has them, and then, beside a thread, from fresh interpreters."""
     pytest.importorskip("pythia8mc")
+    runs = [("hadrons", 510), ("partons", 7600), ("hadrons", 520)]
     (tmp_path / "script.py").write_text(
-        "import numpy as np, nnlops_gen\n"
-        "for stop, events in ('partons', 7600), ('hadrons', 510):\n"
+        "import threading, numpy as np, nnlops_gen\n"
+        "print('started', flush=True)\n"
+        f"for stop, events in {runs}:\n"
         "    keys = ['run.workers=2', f'run.events={events}', f'shower.stop={stop}']\n"
         "    batches = nnlops_gen.generate(nnlops_gen.load_card('card.toml', keys))\n"
-        "    np.save(stop, np.concatenate([batch.momenta for batch in batches]))\n"
+        "    np.save(str(events), np.concatenate([batch.momenta for batch in batches]))\n"
+        "    threading.Thread(target=threading.Event().wait, daemon=True).start()\n"
     )
-    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True, timeout=600)
-    for stop, events in ("partons", 7600), ("hadrons", 510):
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}  # so that the script alone decides on other threads
+    said = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, env=environment, timeout=600)
+    assert said == b"started\n"
+    for stop, events in runs:
         alone = generated(tmp_path / card, f"run.events={events}", f"shower.stop={stop}")
-        assert np.array_equal(np.load(tmp_path / f"{stop}.npy"), alone["momenta"])
+        assert np.array_equal(np.load(tmp_path / f"{events}.npy"), alone["momenta"])
 
 
 @pytest.mark.parametrize(
