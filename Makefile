@@ -2,16 +2,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # Built from source, these take from ten minutes to hours.
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --prefer-binary \
+INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile --prefer-binary \
 	--only-binary pythia8mc,fastjet,llvmlite,numba,numpy,scipy
+PYTEST := $(BIN)/python -m pytest -q --numprocesses 2 --dist loadfile
+OLDEST := $(CURDIR)/.venv/oldest
 
-.PHONY: demo test lint mutate validate check-install clean
+.PHONY: demo test test-all kernels lint mutate validate check-install clean
 
 demo: .venv/base-installed
 	$(BIN)/nnlops-gen run cards/ee_91.toml
 
-test: .venv/all-installed
-	$(BIN)/python -m pytest -q --numprocesses 2 --dist loadfile
+test: kernels
+	$(PYTEST) -m "not slow"
+
+# The slow tests too, and both fallbacks. For those it sets up the oldest numba that we accept, if this Python has it.
+test-all: kernels .venv/oldest-tried
+	PYTHON_WITH_OLDEST_NUMBA="$$(cat .venv/oldest-tried)" $(PYTEST)
+
+kernels: .venv/all-installed
+	$(BIN)/python tests/compile_kernels.py
 
 lint: .venv/all-installed
 	$(BIN)/ruff check .
@@ -35,9 +44,16 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/base-installed: pyproject.toml | $(BIN)/python
-	$(INSTALL) --editable .
+	$(BIN)/python $(INSTALL) --editable .
 	touch $@
 
 .venv/all-installed: pyproject.toml | $(BIN)/python
-	$(INSTALL) --editable ".[pythia,plot,parquet,cluster,dev]"
+	$(BIN)/python $(INSTALL) --editable ".[pythia,plot,parquet,cluster,dev]"
 	touch $@ .venv/base-installed
+
+# It holds the path of that Python, or nothing: numba 0.61 ends at Python 3.13.
+.venv/oldest-tried: pyproject.toml | $(BIN)/python
+	if $(BIN)/python -c "import sys; sys.exit(sys.version_info >= (3, 14))"; then \
+		$(PYTHON) -m venv "$(OLDEST)" && "$(OLDEST)/bin/python" $(INSTALL) --editable ".[pythia]" "numba==0.61.0" && \
+		echo "$(OLDEST)/bin/python" > $@; \
+	else : > $@; fi

@@ -1,4 +1,4 @@
-"""Our matched events, continued by Pythia's Vincia shower and hadronised. It needs: pip install "pythia8mc<8.318"
+"""Our matched events, continued by Pythia's Vincia shower and hadronised. It needs the extra [pythia].
 
 Usage: python examples/03_pythia_hand_over.py [EVENTS]
 """
@@ -23,7 +23,7 @@ with tempfile.TemporaryDirectory() as folder:
     pythia.readFile(str(settings))  # which reads events.lhe
 pythia.readString("Print:quiet = on")
 pythia.readString("Print:verbosity = 0")
-pythia.setUserHooksPtr(veto)  # no branching above the scale at which ours stopped
+pythia.addUserHooksPtr(veto)  # no branching above the scale at which ours stopped
 pythia.init()
 
 charged = []

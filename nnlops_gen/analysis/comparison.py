@@ -135,8 +135,8 @@ def _coarse(curve: Curve, sample: Sample, match: Match) -> Curve:
     """Return the binning to draw, if it is to come from this sample. Only its edges count."""
     if sample.energy is None:
         return curve
-    step = ALL_BOOKINGS[match.observable].joined
-    return Curve(curve.low[::step], curve.high[step - 1 :: step], *(column[::step] for column in curve[2:]))
+    stride = ALL_BOOKINGS[match.observable].joined
+    return Curve(curve.low[::stride], curve.high[stride - 1 :: stride], *(column[::stride] for column in curve[2:]))
 
 
 def _predict(sample: Sample, match: Match, binning: Curve, data: Curve | None) -> Prediction:

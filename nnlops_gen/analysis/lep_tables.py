@@ -104,15 +104,15 @@ _RATES_PDG = {
 }
 
 
-def _aleph_2004(step: int) -> Iterator[Table]:
+def _aleph_2004(period: int) -> Iterator[Table]:
     for observable, first in _SHAPES_2004.items():
-        table = Table(observable, "ALEPH 2004", first + step)
-        if observable == "thrust" and step:
+        table = Table(observable, "ALEPH 2004", first + period)
+        if observable == "thrust" and period:
             table = table._replace(convention=Convention.MIRRORED)
-        yield table._replace(observable="ln_thrust_minor") if observable == "thrust_minor" and not step else table
-    if ENERGIES[step] != 200.0:
+        yield table._replace(observable="ln_thrust_minor") if observable == "thrust_minor" and not period else table
+    if ENERGIES[period] != 200.0:
         for observable, (first, last) in _NOT_AT_200_GEV.items():
-            yield Table(observable, "ALEPH 2004", last if ENERGIES[step] == 206.0 else first + step)
+            yield Table(observable, "ALEPH 2004", last if ENERGIES[period] == 206.0 else first + period)
 
 
 def _only_at_the_z() -> Iterator[Table]:
@@ -133,8 +133,8 @@ def _only_at_the_z() -> Iterator[Table]:
 
 
 def tables_at(energy: float) -> Iterator[Table]:
-    for step, measured in enumerate(ENERGIES):
+    for period, measured in enumerate(ENERGIES):
         if abs(measured - energy) < _ENERGY_TOLERANCE:
-            yield from _aleph_2004(step)
-            if not step:
+            yield from _aleph_2004(period)
+            if not period:
                 yield from _only_at_the_z()

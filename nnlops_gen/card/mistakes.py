@@ -11,7 +11,7 @@ _LOOKALIKES = {
     "[−–—‐‑]": "it has a typographic minus or dash: type a plain hyphen, -",
     "[\xa0\u2007\u202f]": "it has a no-break space: type a plain space",
 }
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
+_NUMBER = r"[-+]?(?:\d++\.?+\d*+|\.\d++)(?:[eEdD][-+]?\d++)?"
 _IN_GEV = {"gev": 1.0, "mev": 1e-3, "tev": 1e3}
 _SWITCHES = {"true": ("true", "yes", "on", "t", "y"), "false": ("false", "no", "off", "f", "n")}
 

@@ -105,6 +105,8 @@ def say_once(level: int, message: str) -> None:
 class KernelCache:
     """The entries of one kernel: one for each signature, and for each target, which stands for the CPU."""
 
+    uses = 0  # of all entries: it rises whenever a kernel is loaded, and before and after one is compiled
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         source = Path(function.__code__.co_filename)
@@ -126,6 +128,7 @@ class KernelCache:
         return name, " ".join([name, *digests]).encode()
 
     def load(self, signature: Any, target: Any) -> bytes | None:
+        KernelCache.uses += 1
         name, stamp = self._entry(signature, target)
         for folder in _folders():
             try:
@@ -139,6 +142,7 @@ class KernelCache:
         return None
 
     def save(self, signature: Any, target: Any, payload: bytes) -> None:
+        KernelCache.uses += 1
         if not self._has_source:
             return
         name, stamp = self._entry(signature, target)

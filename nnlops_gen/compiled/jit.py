@@ -6,8 +6,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from nnlops_gen.compiled.cache import name_apart
 from nnlops_gen.compiled import portable
+from nnlops_gen.compiled.cache import name_apart
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

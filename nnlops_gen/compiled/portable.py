@@ -24,7 +24,8 @@ _COMPILING = threading.Lock()
 
 
 def stand_in(called: Callable[..., Any], function: Callable[..., Any]) -> None:
-    overload(called, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(lambda *types, **named: function)
+    options: Any = {"forceinline": True, **_OPTIONS}
+    overload(called, jit_options=options, strict=False)(lambda *types, **named: function)
 
 
 def _packed(folder: Path) -> bytes:

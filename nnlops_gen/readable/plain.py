@@ -22,7 +22,7 @@ from nnlops_gen.formulae.rows import to_rest
 from nnlops_gen.formulae.vectors import Momentum, dot
 from nnlops_gen.shower.colour import LARGEST_RATIO
 
-_CEILING = 2.0  # of `antenna_density` in logit u and logit v, over the coupling at the cutoff
+_CEILING = 3.5  # of `antenna_density` in logit u and logit v, over the coupling at the cutoff
 
 
 class Particle(NamedTuple):

@@ -19,8 +19,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from nnlops_gen.base.errors import RunError
-from nnlops_gen.compiled.cache import skip_numba_extensions
 from nnlops_gen.compiled.digest import package_digest
+from nnlops_gen.compiled.jit import skip_numba_extensions
 
 _FROM_TERMINAL = (signal.SIGINT, signal.SIGHUP)  # these reach every process; the parent alone decides how a run ends
 _BOOTSTRAP = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import main; main(int(sys.argv[1]), sys.argv[2])"

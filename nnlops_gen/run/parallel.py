@@ -9,6 +9,7 @@ from typing import TypeVar
 from nnlops_gen.base.events import Batch
 from nnlops_gen.card.checks import checked
 from nnlops_gen.card.schema import Card
+from nnlops_gen.formats.finite import require_finite
 from nnlops_gen.run.children import may_have_children
 from nnlops_gen.run.cores import available_cores
 from nnlops_gen.run.pools import AHEAD, Start, map_on_processes, map_on_threads
@@ -67,8 +68,13 @@ def map_batches(
             yield result
 
 
+def _if_finite(batch: Batch) -> Batch:
+    require_finite(batch)
+    return batch
+
+
 def keep_batches(card: Card) -> Callable[[Batch], Batch]:
-    return lambda batch: batch
+    return _if_finite
 
 
 def generate(card: Card) -> abc.Generator[Batch, None, None]:

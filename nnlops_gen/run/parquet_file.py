@@ -8,8 +8,9 @@ from nnlops_gen.base.errors import CardError, RunError
 from nnlops_gen.base.events import Batch
 from nnlops_gen.formats.writing import RunInfo
 from nnlops_gen.run.destination import Destination
-from nnlops_gen.run.job import Outcome, Progress, RateClock
+from nnlops_gen.run.job import Outcome, Progress
 from nnlops_gen.run.parallel import keep_batches, map_batches
+from nnlops_gen.run.rate import RateClock
 from nnlops_gen.run.summary import Tally
 from nnlops_gen.run.whole_files import write_whole
 
@@ -43,6 +44,6 @@ def write_parquet(info: RunInfo, destination: Destination, progress: Progress) -
             progress(len(batch))
             clock.mark(total.events)
 
-    with closing(map_batches(info.card, info.events, keep_batches)) as batches:
+    with closing(map_batches(info.card, info.events, keep_batches, clock=clock)) as batches:
         write_whole(destination, file_pieces(info.metadata, tables(batches)))
     return Outcome(total, clock.rate)

@@ -4,26 +4,11 @@ from collections.abc import Callable
 from time import perf_counter
 from typing import TypeVar
 
-from numba.core import event
+from nnlops_gen.compiled.cache import KernelCache
 
 Result = TypeVar("Result")
 
 _LEAST_ROUNDS = 2  # of one batch from each worker: in less, the rate depends on which of them finished when
-
-
-class _CompilerWatch(event.Listener):
-    """Counts how often numba has compiled or loaded a kernel, in any thread. It holds a lock for both."""
-
-    uses = 0
-
-    def on_start(self, event: event.Event) -> None:
-        self.uses += 1
-
-    on_end = on_start
-
-
-_WATCH = _CompilerWatch()
-event.register("numba:compiler_lock", _WATCH)
 
 
 def noting_start_up(make: Callable[[int], Result]) -> Callable[[int], tuple[Result, bool]]:
@@ -32,8 +17,8 @@ def noting_start_up(make: Callable[[int], Result]) -> Callable[[int], tuple[Resu
 
     def noted(first_event: int) -> tuple[Result, bool]:
         nonlocal is_first
-        uses, result = _WATCH.uses, make(first_event)
-        slowed, is_first = is_first or _WATCH.uses != uses, False
+        uses, result = KernelCache.uses, make(first_event)
+        slowed, is_first = is_first or KernelCache.uses != uses, False
         return result, slowed
 
     return noted

@@ -26,12 +26,11 @@ from nnlops_gen.shower.state import PlainContext, Results, Setup, Starts
 
 CAPPED_JACOBIANS = "trials with a capped Jacobian"
 CAPPED_COLOURS = "trials found with a capped colour ratio"
-UNSOLVED_RECOILS = "trials with no Newton solution for the recoil"
 _COUNTED = {
     state.VIOLATED: VIOLATIONS,
     state.CAPPED_JACOBIAN: CAPPED_JACOBIANS,
     state.CAPPED_COLOUR: CAPPED_COLOURS,
-    state.UNSOLVED: UNSOLVED_RECOILS,
+    state.UNSOLVED: "trials with no Newton solution for the recoil",
 }
 
 PLAIN_SHOWER = Circuit(

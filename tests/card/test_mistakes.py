@@ -49,3 +49,10 @@ def test_a_code_page_is_guessed_nowhere_but_in_comments(tmp_path):
     path.write_bytes("process.name = “h_gg”\n".encode("cp1252"))
     with pytest.raises(CardError, match="curly quotes"):
         load_card(path)
+
+
+def test_a_long_run_of_digits_is_refused_in_linear_time(tmp_path):
+    """Trying every place for its decimal point would take hours."""
+    (tmp_path / "card.toml").write_text(f'process.energy = "{"1" * 500000}x"')
+    with pytest.raises(CardError, match="process.energy"):
+        load_card(tmp_path / "card.toml")

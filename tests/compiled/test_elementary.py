@@ -8,6 +8,7 @@ import pytest
 from nnlops_gen.compiled.elementary import exp, log, log1p, on_circle
 from nnlops_gen.compiled.jit import kernel
 from nnlops_gen.compiled.scanning import BLOCK, clear_block, count_in_block
+from nnlops_gen.formats.raw_bytes import leading_zeros, trailing_zeros
 
 LOG, EXP, LOG1P, COS, SIN = range(5)
 FLAT = np.random.default_rng(1).uniform(-1, 1, 100000)
@@ -64,3 +65,15 @@ def test_a_block_counts_its_entries_up_to_a_value(cleared, first, value, count):
         table = np.arange(50.0)
         assert function(table, cleared, first, value) == count
         assert np.flatnonzero(np.isinf(table)).tolist() == list(range(cleared, cleared + BLOCK))
+
+
+@kernel
+def zeros(word):
+    return leading_zeros(word), trailing_zeros(word)
+
+
+@pytest.mark.parametrize("word", [0, 1, 2**63, 2**64 - 1, 0x0000_0F30_0000_0000, 0x8000_0000])
+def test_the_zero_bits_at_both_ends_of_a_word(word):
+    bits = f"{word:064b}"
+    expected = 64 - len(bits.lstrip("0")), 64 - len(bits.rstrip("0"))
+    assert zeros(np.uint64(word)) == zeros.py_func(np.uint64(word)) == expected

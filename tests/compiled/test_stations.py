@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from nnlops_gen.card.text import from_toml
-from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.jit import IS_FAST, jitable
 from nnlops_gen.compiled.records import fields, new_records, record_type
 from nnlops_gen.compiled.stations import DONE, IN_FLIGHT, Circuit, InVectors
 from nnlops_gen.generator import Generator
@@ -94,6 +94,7 @@ def test_plain_python_makes_the_events_of_the_vectors(name):
     assert fast.momenta == pytest.approx(slow.momenta, abs=1e-7) and fast.weights == pytest.approx(slow.weights)
 
 
+@pytest.mark.skipif(not IS_FAST, reason="the portable back end has no vectors")
 @pytest.mark.parametrize("name", CARDS)
 def test_every_formula_runs_in_vectors(name):
     """LLVM replaces the request on each loop that it could vectorise. One that it could not is right, but slow."""

@@ -10,6 +10,7 @@ from files.higgs_files import decay_card, higgs_file
 from files.made_up import FORMATS, hadrons, run_info
 from files.pair_files import pair_file
 
+import nnlops_gen
 from nnlops_gen.analysis.from_card import analyse_batch
 from nnlops_gen.analysis.result import Result, write_result
 from nnlops_gen.base.errors import RunError
@@ -71,6 +72,8 @@ def test_a_command_fails_and_leaves_no_output(command, monkeypatch, arguments):
     failed = command(arguments[0], "card.toml", *arguments[1:])
     assert failed.exit_code == 1 and "event 9 has a momentum that is not finite" in failed.stderr
     assert not Path(arguments[2]).exists()
+    with pytest.raises(RunError, match="event 9 has a momentum that is not finite"):
+        list(nnlops_gen.generate(nnlops_gen.load_card("card.toml")))
 
 
 def test_cross_sections_and_sums():

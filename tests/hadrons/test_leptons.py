@@ -21,6 +21,7 @@ from nnlops_gen import DecayHook, ScaleVeto  # noqa: E402
 CASES, CARDS = Path(__file__).parents[1] / "cases" / "pythia", Path(__file__).parents[2] / "cards"
 TO_PIONS = ("15:onMode = off", "15:onIfMatch = 16 211")
 NO_HADRONS = ("25:mayDecay = off", "HadronLevel:all = off")
+QUARKS_RADIATE = "Vincia:QminChgQ = default"
 
 
 def written(folder, used, count):
@@ -43,7 +44,7 @@ def showered(path, shower, *settings, veto=False):
 
 
 def for_own_beams(shower):
-    return re.findall(r"(?m)^! (\w+:\w+ (?:force)?= \w+)$", (CARDS / f"pythia_{shower}.cmnd").read_text())
+    return re.findall(r"(?m)^! (\w+:\w+ = \w+)$", (CARDS / f"pythia_{shower}.cmnd").read_text())
 
 
 @pytest.fixture(scope="module")
@@ -101,15 +102,14 @@ def test_muons_radiate_and_no_photon_splits(muons, muons_of_own_beams, shower, o
 
 
 def test_an_event_on_which_vincia_could_hang_is_an_error(muons_of_own_beams):
-    *first_three, _ = for_own_beams("vincia")
     with pytest.raises(RunError, match="QminChgQ force="):
-        list(showered(muons_of_own_beams, "vincia", *NO_HADRONS, *first_three))
+        list(showered(muons_of_own_beams, "vincia", *NO_HADRONS, *for_own_beams("vincia"), QUARKS_RADIATE))
 
 
 def test_vincias_photons_from_quarks_stay_below_our_scale(tmp_path):
     used = card(process={"flavours": ["u"]}, shower={"stop": "matched", "photons": True})
     ratios = []
-    for entries in showered(written(tmp_path, used, 500), "vincia", *NO_HADRONS, veto=True):
+    for entries in showered(written(tmp_path, used, 500), "vincia", *NO_HADRONS, QUARKS_RADIATE, veto=True):
         scale = next(p for p in entries if p.statusAbs() == 23).scale()
         for i, j, k in zip(entries, entries[1:], entries[2:], strict=False):
             if j.id() == 22 and j.statusAbs() == 51 and i.isQuark() and k.isQuark():

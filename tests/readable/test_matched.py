@@ -24,14 +24,16 @@ from nnlops_gen.matched.tables import load_tables
 from nnlops_gen.readable.matched import matched_shower
 from nnlops_gen.readable.setup import born_of
 
-MASS, EVENTS, LARGEST_PULL = 60.0, 300000, 4.0
+pytestmark = pytest.mark.slow
+
+MASS, LARGEST_PULL = 60.0, 4.0
 BORN_STATES = {"ee_jj": 4, "h_bb": 5, "h_gg": 21}
-SETTINGS = settings_of(
-    from_toml(
-        "qcd.alpha_s = 0.15\n"
-        "shower = {cutoff = 4.0, infrared_scale = 0, central_scale = 0.7, pair_term = 20.0, photons = true}"
-    )
-)
+EVENTS = {"ee_jj": 600000, "h_bb": 600000, "h_gg": 200000}
+_SHOWER = "shower = {cutoff = 4.0, infrared_scale = 0, central_scale = 0.7, pair_term = 20.0, photons = true}"
+SETTINGS = {
+    name: settings_of(from_toml(f"qcd.alpha_s = {alpha_s}\n{_SHOWER}"))
+    for name, alpha_s in {"ee_jj": 0.19, "h_bb": 0.19, "h_gg": 0.15}.items()
+}
 # Each way to branch, from either state of a gluon Born, is counted, and summed with each quantity.
 THREE, DIRECT_GLUON, DIRECT_PAIR, ORDERED_GLUON, ORDERED_PAIR, PHOTON = range(6)
 SHAPE = 2, PHOTON + 1, 8
@@ -77,27 +79,27 @@ def tally_fast(records, sums):
 def born_and_rng(name):
     pdg, rng = BORN_STATES[name], new_state()
     start(rng, 2, 0, 0)
-    return born_of(name, SETTINGS, MASS, (pdg, pdg if pdg == 21 else -pdg)), rng
+    return born_of(name, SETTINGS[name], MASS, (pdg, pdg if pdg == 21 else -pdg)), rng
 
 
 @cache
 def of_readable(name):
     (born, rng), sums = born_and_rng(name), np.zeros((*SHAPE, 2))
-    tally_readable(born, EVENTS, rng, sums)
-    return sums / EVENTS
+    tally_readable(born, EVENTS[name], rng, sums)
+    return sums / EVENTS[name]
 
 
-def pulls(name, settings=SETTINGS):
-    sums = np.zeros((*SHAPE, 2))
-    for records in histories_with(settings, name, MASS, BORN_STATES[name], EVENTS):
+def pulls(name, settings):
+    sums, events = np.zeros((*SHAPE, 2)), EVENTS[name]
+    for records in histories_with(settings, name, MASS, BORN_STATES[name], events):
         tally_fast(records, sums)
-    (fast, fast2), (readable, readable2) = np.moveaxis([sums / EVENTS, of_readable(name)], -1, 1)
-    return (fast - readable) / np.sqrt((fast2 - fast**2 + readable2 - readable**2) / EVENTS + 1e-30)
+    (fast, fast2), (readable, readable2) = np.moveaxis([sums / events, of_readable(name)], -1, 1)
+    return (fast - readable) / np.sqrt((fast2 - fast**2 + readable2 - readable**2) / events + 1e-30)
 
 
 @pytest.mark.parametrize("name", BORN_STATES)
 def test_the_fast_shower_agrees_with_it(name):
-    assert np.abs(pulls(name)).max() < LARGEST_PULL
+    assert np.abs(pulls(name, SETTINGS[name])).max() < LARGEST_PULL
 
 
 @pytest.mark.parametrize("name", BORN_STATES)
@@ -112,10 +114,10 @@ def test_the_fast_shower_agrees_with_it(name):
     ids=["2 to 3", "2 to 4", "3 to 4", "quark pairs"],
 )
 def test_a_tenth_less_of_any_density_would_be_seen(name, column, ways):
-    values = SETTINGS.couplings.values.copy()
+    settings = SETTINGS[name]
+    values = settings.couplings.values.copy()
     values[..., column] *= 0.9
-    found = pulls(name, replace(SETTINGS, couplings=SETTINGS.couplings._replace(values=values)))
-    print(np.abs(found).max(axis=-1).round(1))
+    found = pulls(name, replace(settings, couplings=settings.couplings._replace(values=values)))
     assert np.abs(found[:, ways]).max() > LARGEST_PULL
 
 
@@ -123,8 +125,7 @@ def test_a_tenth_less_of_any_density_would_be_seen(name, column, ways):
 def test_a_tenth_less_of_the_nlo_correction_would_be_seen(name, monkeypatch):
     of_readable(name)
     monkeypatch.setattr(fast, "load_tables", lambda name: load_tables(name)._replace(nlo=0.9 * load_tables(name).nlo))
-    print(np.abs(pulls(name)).max(axis=-1).round(1))
-    assert np.abs(pulls(name)).max() > LARGEST_PULL
+    assert np.abs(pulls(name, SETTINGS[name])).max() > LARGEST_PULL
 
 
 @pytest.mark.parametrize("name", BORN_STATES)

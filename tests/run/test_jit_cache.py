@@ -10,21 +10,23 @@ import pytest
 
 import nnlops_gen
 
+pytestmark = pytest.mark.slow
+
 CALLEE = """
 from nnlops_gen.compiled.jit import jitable
 
 @jitable
-def step():
+def stride():
     return 1
 """
 KERNELS = """
 import math
-from nnlops_gen.callee import step
+import nnlops_gen.callee as callee
 from nnlops_gen.compiled.jit import jitable, kernel
 
 @kernel
 def advance(x):
-    return x + step()
+    return x + callee.stride()
 
 def adder(amount):
     @jitable
@@ -45,7 +47,8 @@ print(eval(sys.argv[1]))
 
 
 class Install:
-    def __init__(self, root):
+    def __init__(self, root, back_end):
+        self.back_end = back_end
         self.root, self.package = root, root / "nnlops_gen"
         self.cache = self.package / "__pycache__" / "kernels"
         self.package.mkdir()
@@ -57,7 +60,7 @@ class Install:
             (self.package / name).write_text(text)
 
     def start(self, expression="advance(40)", **variables):
-        environment = {"HOME": str(self.root / "home"), "TMPDIR": str(self.root / "tmp"), **variables}
+        environment = {"HOME": str(self.root / "home"), "TMPDIR": str(self.root / "tmp"), **self.back_end, **variables}
         command = [sys.executable, "-B", "-c", SCRIPT, expression]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         return subprocess.Popen(command, cwd=self.root, env={"OPENBLAS_NUM_THREADS": "1", **environment}, **pipes)
@@ -69,9 +72,9 @@ class Install:
         return int(value), "Compiling" in messages
 
 
-@pytest.fixture
-def install(tmp_path):
-    return Install(tmp_path)
+@pytest.fixture(params=[{}, {"NNLOPS_GEN_PORTABLE": "1"}], ids=["as installed", "portable"])
+def install(tmp_path, request):
+    return Install(tmp_path, request.param)
 
 
 def test_jobs_share_one_empty_cache_and_trust_no_damage_and_no_older_code(install):

@@ -3,10 +3,10 @@
 import re
 from itertools import count
 
-import numba
 import pytest
 from born_events import card as card_of
 
+from nnlops_gen.compiled.jit import kernel
 from nnlops_gen.formats.writing import RunInfo
 from nnlops_gen.generator import Generator
 from nnlops_gen.run.rate import RateClock
@@ -54,7 +54,7 @@ def rate(command, card, tmp_path, monkeypatch):
 
         def generating(generator, first, events):
             if first // 10 == compiles_in:
-                numba.njit(lambda: 1)()
+                kernel(lambda: 1)()
             return generate(generator, first, events)
 
         monkeypatch.setattr("nnlops_gen.run.rate.perf_counter", lambda: now)

@@ -12,7 +12,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
-from numba.extending import overload
+from numba.extending import intrinsic, overload
 
 from nnlops_gen.compiled.cache import KernelCache, say_once
 from nnlops_gen.compiled.private.inlined import INLINED, UNROLLED
@@ -53,6 +53,11 @@ def stand_in(called: Callable[..., Any], function: Function, pipeline: type = IN
 
 def unrolled(function: Function) -> Function:
     return stand_in(function, function, UNROLLED)
+
+
+def instructions(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Mark a function that returns a signature and the writer of its LLVM code: numba's `intrinsic`."""
+    return intrinsic(definition)
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:

@@ -9,9 +9,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import types
-from numba.extending import intrinsic
 
-from nnlops_gen.compiled.private.compiler import stand_in
+from nnlops_gen.compiled.private.compiler import instructions, stand_in
 
 _MANTISSA_BITS, _EXPONENT_BIAS = 52, 1023
 _BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
@@ -33,17 +32,17 @@ _SIN = _series(lambda n: (-1.0) ** n / math.factorial(2 * n + 1), 8)
 _COS = _series(lambda n: (-1.0) ** n / math.factorial(2 * n), 10)
 
 
-@intrinsic
+@instructions
 def _bits(typing: Any, x: Any) -> Any:
     return types.int64(types.float64), lambda context, builder, _, args: builder.bitcast(args[0], ir.IntType(64))
 
 
-@intrinsic
+@instructions
 def _of_bits(typing: Any, bits: Any) -> Any:
     return types.float64(types.int64), lambda context, builder, _, args: builder.bitcast(args[0], ir.DoubleType())
 
 
-@intrinsic
+@instructions
 def _polynomial(typing: Any, series: Any, x: Any) -> Any:
     """Sum a series by Horner's rule in x^2, which halves the chain of operations."""
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic
 
+from nnlops_gen.compiled.private.compiler import instructions
 from nnlops_gen.compiled.private.elementary import exp as exp
 from nnlops_gen.compiled.private.elementary import log as log
 from nnlops_gen.compiled.private.elementary import log1p as log1p
@@ -23,7 +23,7 @@ def _address(target: Any, builder: ir.IRBuilder, kind: Any, array_and_index: lis
     return builder.bitcast(builder.gep(data, [array_and_index[1]]), of.as_pointer())
 
 
-@intrinsic
+@instructions
 def _count_in_block(typing: Any, table: Any, first: Any, value: Any) -> Any:
     def emit(target: Any, builder: ir.IRBuilder, signature: Any, arguments: list[Any]) -> Any:
         entries = builder.load(_address(target, builder, table, arguments, _BLOCK), align=8)
@@ -35,7 +35,7 @@ def _count_in_block(typing: Any, table: Any, first: Any, value: Any) -> Any:
     return (types.intp(table, types.intp, types.float64), emit) if table.dtype == types.float64 else None
 
 
-@intrinsic
+@instructions
 def _clear_block(typing: Any, table: Any, first: Any) -> Any:
     def emit(target: Any, builder: ir.IRBuilder, signature: Any, arguments: list[Any]) -> None:
         builder.store(_BLOCK([math.inf] * len(_BLOCK)), _address(target, builder, table, arguments, _BLOCK), align=8)
@@ -43,7 +43,7 @@ def _clear_block(typing: Any, table: Any, first: Any) -> Any:
     return (types.none(table, types.intp), emit) if table.dtype == types.float64 else None
 
 
-@intrinsic
+@instructions
 def _copy(typing: Any, out: Any, at: Any, source: Any, start: Any, size: Any) -> Any:
     def emit(target: Any, builder: ir.IRBuilder, signature: Any, arguments: list[Any]) -> None:
         to = _address(target, builder, out, arguments, cgutils.int8_t)
@@ -54,7 +54,7 @@ def _copy(typing: Any, out: Any, at: Any, source: Any, start: Any, size: Any) ->
     return types.none(out, types.intp, source, types.intp, types.intp), emit
 
 
-@intrinsic
+@instructions
 def _load_word(typing: Any, text: Any, at: Any) -> Any:
     def emit(target: Any, builder: ir.IRBuilder, signature: Any, arguments: list[Any]) -> Any:
         return builder.load(_address(target, builder, text, arguments, _WORD), align=1)
@@ -62,7 +62,7 @@ def _load_word(typing: Any, text: Any, at: Any) -> Any:
     return types.uint64(text, types.intp), emit
 
 
-@intrinsic
+@instructions
 def _store_word(typing: Any, out: Any, at: Any, word: Any) -> Any:
     def emit(target: Any, builder: ir.IRBuilder, signature: Any, arguments: list[Any]) -> None:
         builder.store(arguments[2], _address(target, builder, out, arguments, _WORD), align=1)
@@ -70,17 +70,17 @@ def _store_word(typing: Any, out: Any, at: Any, word: Any) -> Any:
     return types.none(out, types.intp, types.uint64), emit
 
 
-@intrinsic
+@instructions
 def _trailing_zeros(typing: Any, word: Any) -> Any:
     return types.int64(types.uint64), lambda target, builder, _, words: builder.cttz(words[0], cgutils.false_bit)
 
 
-@intrinsic
+@instructions
 def _leading_zeros(typing: Any, word: Any) -> Any:
     return types.int64(types.uint64), lambda target, builder, _, words: builder.ctlz(words[0], cgutils.false_bit)
 
 
-# An intrinsic cannot stand in for a function itself.
+# Numba's intrinsics cannot stand in for a function themselves.
 def count_in_block(table: Any, first: int, value: float) -> int:
     return _count_in_block(table, first, value)
 

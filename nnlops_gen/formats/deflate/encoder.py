@@ -23,17 +23,17 @@ from nnlops_gen.formats.files import Data
 from nnlops_gen.formats.raw_bytes import WORD, Text, leading_zeros, load_word, store_word, trailing_zeros
 
 _GZIP_HEADER = b"\x1f\x8b\x08\0\0\0\0\0\x04\xff"  # RFC 1952: deflate, no name or time, fastest, any system
-_PAIRS = 7  # of numerals in a step: their bits and those of a started byte fit a word
-_STEP = 2 * _PAIRS
+_PAIRS = 7  # of numerals in a stride: their bits and those of a started byte fit a word
+_STRIDE = 2 * _PAIRS
 _LOWEST_BITS = np.uint64(0x1111_1111_1111_1111)  # of each numeral
 _LAST_FIELDS = 24  # the bytes of a mass and a status, which end a particle's line and often repeat
-_MARGIN = LONGEST_MATCH + 2 * WORD  # how far a step may read ahead
+_MARGIN = LONGEST_MATCH + 2 * WORD  # how far a stride may read ahead
 _HASH_BITS, _HASH_FACTOR = 12, np.uint64(0x9E3779B97F4A7C15)
 
 
 @jitable
 def _put(out: Text, bit: int, value: np.uint64, size: int) -> int:
-    """Write up to 56 bits. All from `bit` on is overwritten, so a caller may step back."""
+    """Write up to 56 bits. All from `bit` on is overwritten, so a caller may go back."""
     used = np.uint64(bit & 7)
     kept = np.uint64(out[np.uint64(bit >> 3)]) & ((np.uint64(1) << used) - np.uint64(1))
     store_word(out, bit >> 3, kept | value << used)
@@ -53,12 +53,12 @@ def _put_numerals(out: Text, bit: int, text: Text, at: int, stop: int, code: Cod
         word = np.uint64(0)
         for pair in range(_PAIRS):
             word |= np.uint64(code.pairs[load_word(text, at + 2 * pair) & np.uint64(0xFFFF)]) << np.uint64(8 * pair)
-        bit = _put(out, bit, word, NUMERAL_BITS * _STEP)
+        bit = _put(out, bit, word, NUMERAL_BITS * _STRIDE)
         halves = word & word >> np.uint64(2)
         others = halves & halves >> np.uint64(1) & _LOWEST_BITS
         if others:
             return at - start + (trailing_zeros(others) >> 2)
-        at += _STEP
+        at += _STRIDE
     return at - start
 
 

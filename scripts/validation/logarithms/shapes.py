@@ -29,8 +29,8 @@ from scripts.validation.logarithms.comparison import (
 from scripts.validation.logarithms.samples import Samples
 
 NLL = reference("nll")
-BEST_STEP = 1.6  # the Sudakov exponent of a band that needs the fewest events for an error
-STEP_BELOW = 1.0  # the same below the top
+BEST_WIDTH = 1.6  # the Sudakov exponent of a band that needs the fewest events for an error
+WIDTH_BELOW = 1.0  # the same below the top
 # Above the largest p_T of one branching with V = v, only a hard-collinear tail of order alpha_s passes.
 HEADROOM = 0.5
 # Of the cutoff below ln v, for beta = 0 and above. A sum then lacks terms of relative size e^-depth.
@@ -57,14 +57,14 @@ def double_logarithm(setting: jobs.Setting, log_pt: Array) -> Array:
     return -CASIMIRS[BORN[setting.process]] * (x + np.log1p(-x)) / (math.pi * B0**2 * setting.alpha_s)
 
 
-def band_edges(setting: jobs.Setting, top: float, bottom: float, step: float | None = None) -> list[float]:
-    """Return scales from the top down, evenly spaced in the Sudakov exponent: by `step`, or to end at the bottom."""
+def band_edges(setting: jobs.Setting, top: float, bottom: float, width: float | None = None) -> list[float]:
+    """Return scales from the top down, evenly spaced in the Sudakov exponent: by `width`, or to end at the bottom."""
     logs = np.linspace(top, bottom, 10001)
     exponents = double_logarithm(setting, logs)
-    if step is None:
-        targets = np.linspace(exponents[0], exponents[-1], math.ceil(np.ptp(exponents) / BEST_STEP) + 1)
+    if width is None:
+        targets = np.linspace(exponents[0], exponents[-1], math.ceil(np.ptp(exponents) / BEST_WIDTH) + 1)
     else:
-        targets = np.arange(exponents[0], exponents[-1], step)
+        targets = np.arange(exponents[0], exponents[-1], width)
     return np.interp(targets, exponents, logs).round(6).tolist()
 
 
@@ -108,7 +108,7 @@ def at_coupling(
     (beta,) = {nll[name]["beta"] for name in study.observables}
     log_v = study.lam / setting.alpha_s
     cutoff = log_v - (DEPTH_WITH_BETA if beta else DEPTH)
-    tops = tuple(band_edges(setting, log_v / (1 + beta) + HEADROOM, cutoff, STEP_BELOW)[: study.bands])
+    tops = tuple(band_edges(setting, log_v / (1 + beta) + HEADROOM, cutoff, WIDTH_BELOW)[: study.bands])
     above = crossings(samples, setting, band_edges(setting, jobs.HARDEST, tops[0]), study.crossings * events)
     below = crossings(samples, setting, tops, events)
     counts, rest = showered_bands(samples, setting, tops, cutoff, log_v, showers * events), {}
