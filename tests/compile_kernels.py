@@ -11,7 +11,10 @@ from nnlops_gen.cli import main
 RUN = "run card.toml -n 50 -j 1 --set shower.stop="
 # Two halves of like cost. Within a process, the matched showers share most of their compiled functions.
 HALVES = (
-    [f"{RUN}matched --set process.name={name}" for name in ("ee_jj", "ee_zh --set zh.higgs_decays=b")],
+    [
+        f"{RUN}matched --set process.name={name}"
+        for name in ("ee_jj", "ee_zh --set process.energy=240 --set zh.higgs_decays=b")
+    ],
     [
         f"{RUN}hadrons --set process.name=h_gg -o events.hepmc.gz",
         f"{RUN}partons --set process.name=h_gg -o events.lhe",

@@ -41,7 +41,7 @@ class Decaying(NamedTuple):
     heavy: HeavyQuarks
 
 
-class Candidate(NamedTuple):
+class PlainTrial(NamedTuple):
     """A branching I K -> i j k, by the positions of I and K. j takes the colour tag that I shares with K."""
 
     emitter: int
@@ -80,7 +80,7 @@ def next_branching(system: Decaying, state: list[Particle], scale2: float, rng: 
     return best, best_scale2
 
 
-def scatter_trials(state: list[Particle], log_cutoff: float, density: float, rng: State) -> list[Candidate]:
+def scatter_trials(state: list[Particle], log_cutoff: float, density: float, rng: State) -> list[PlainTrial]:
     """Return trials of this density in logit u and logit v: emissions once for each antenna, and splittings."""
     trials = []
     for i, emitter in enumerate(state):
@@ -93,12 +93,12 @@ def scatter_trials(state: list[Particle], log_cutoff: float, density: float, rng
             expected = density * (2.0 * edge) ** 2 - exponential(rng)
             while expected > 0.0:
                 u, v = flat_in_logit(edge, rng), flat_in_logit(edge, rng)
-                trials.append(Candidate(i, k, side, 1 + int(FLAVOURS * uniform(rng)) if splits else GLUON, u, v, s))
+                trials.append(PlainTrial(i, k, side, 1 + int(FLAVOURS * uniform(rng)) if splits else GLUON, u, v, s))
                 expected -= exponential(rng)
     return trials
 
 
-def antenna_density(system: Decaying, state: list[Particle], trial: Candidate) -> float:
+def antenna_density(system: Decaying, state: list[Particle], trial: PlainTrial) -> float:
     """Return dP / (du dv), eq. (6), but for the factor of `branch` and the sector."""
     emitter, recoiler, u, v = state[trial.emitter], state[trial.recoiler], trial.u, trial.v
     log_t, mu_I, mu_K = math.log(u * v * trial.s), emitter.mass2 / trial.s, recoiler.mass2 / trial.s
@@ -110,7 +110,7 @@ def antenna_density(system: Decaying, state: list[Particle], trial: Candidate) -
     return 0.5 * a * N * antenna * dead_cone(u, v, mu_I) * dead_cone(v, u, mu_K)
 
 
-def branch(system: Decaying, state: list[Particle], trial: Candidate, rng: State) -> tuple[list[Particle], float]:
+def branch(system: Decaying, state: list[Particle], trial: PlainTrial, rng: State) -> tuple[list[Particle], float]:
     """Return the new state at a random azimuth, and the factors that need it: the Jacobian, and colour or mass."""
     emitter, recoiler, emits = state[trial.emitter], state[trial.recoiler], trial.flavour == GLUON
     cos_phi, sin_phi = azimuth(rng)
@@ -147,7 +147,7 @@ def colour_factor(state: list[Particle], p_j: Momentum) -> float:
     return 1.0 - min(abelian / dipoles, LARGEST_RATIO) / N**2
 
 
-def is_in_sector(new: list[Particle], trial: Candidate, born_pdg: int) -> bool:
+def is_in_sector(new: list[Particle], trial: PlainTrial, born_pdg: int) -> bool:
     """Say whether no clustering has a smaller resolution than the trial's own: eq. (30)."""
     own = resolution(new[trial.emitter], new[-1], new[trial.recoiler])
     return own <= (1.0 + 1e-9) * min([resolution(new[i], new[j], new[k]) for i, j, k in clusterings(new, born_pdg)])
@@ -174,7 +174,7 @@ def resolution(i: Particle, j: Particle, k: Particle) -> float:
     return pair * (pair + s_jk) / (pair + s_jk + s_ik)
 
 
-def with_pair_masses(system: Decaying, new: list[Particle], trial: Candidate, rng: State) -> list[Particle]:
+def with_pair_masses(system: Decaying, new: list[Particle], trial: PlainTrial, rng: State) -> list[Particle]:
     """A new pair is massless until it has passed all vetoes."""
     if trial.flavour != GLUON:
         i, j, quark2 = new[trial.emitter], new[-1], mass2(system.heavy, trial.flavour)

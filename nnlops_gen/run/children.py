@@ -33,7 +33,7 @@ class Assignment(NamedTuple):
     items: Sequence[Any]
 
 
-class Child(Protocol):
+class WorkerProcess(Protocol):
     def kill(self) -> None: ...
 
     def wait(self) -> int | None:
@@ -86,7 +86,7 @@ class _Fork:
         return self._process.exitcode
 
 
-def _fresh_interpreter(child_end: Connection) -> Child:
+def _fresh_interpreter(child_end: Connection) -> WorkerProcess:
     """It finds modules where this one does, and loads the kernels from the disk cache."""
     paths = [*map(str, sys.path), str(Path(__file__).parents[2])]  # the last, in case the folder has been changed
     return subprocess.Popen(
@@ -98,14 +98,14 @@ def _fresh_interpreter(child_end: Connection) -> Child:
 
 
 @contextmanager
-def started(assignments: Sequence[Assignment]) -> Iterator[list[tuple[Child, Connection]]]:
+def started(assignments: Sequence[Assignment]) -> Iterator[list[tuple[WorkerProcess, Connection]]]:
     """Give each assignment a process, and kill them all at the end. An assignment must be fit to be pickled.
 
     Each has a pipe of its own, so that either end notices when the other is killed, which the standard library's
     pools do not.
     """
     forks = fork_is_safe()
-    children: list[Child] = []
+    children: list[WorkerProcess] = []
     pipes: list[Connection] = []
     try:
         for assignment in assignments:

@@ -19,6 +19,7 @@ def card(tmp_path):
     return tmp_path / "card.toml"
 
 
+@pytest.mark.slow
 def test_shards_of_a_card_merge_into_the_analysis_of_its_hadron_file(cli, card, tmp_path):
     pytest.importorskip("pythia8mc")
     hadrons = ("--set", "shower.stop=hadrons")
@@ -32,6 +33,7 @@ def test_shards_of_a_card_merge_into_the_analysis_of_its_hadron_file(cli, card, 
         np.testing.assert_allclose(merged.histograms.sums(name), direct.histograms.sums(name), rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_a_cluster_writes_the_same_bytes_as_one_machine(card, tmp_path):
     distributed = pytest.importorskip("distributed")
     events, shards = range(42000), "cluster.shards=2"

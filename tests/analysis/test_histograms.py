@@ -141,6 +141,7 @@ def test_an_event_with_no_final_particles_is_refused(tmp_path):
         analyse_file(foreign_file(tmp_path / "a.hepmc", partons(range(2)), 1.0, 1.0, status=2))
 
 
+@pytest.mark.slow
 def test_the_command_reads_a_pipe_and_keeps_its_output_when_that_is_cut(cli, tmp_path):
     events = event_file(tmp_path / "events.hepmc", range(40))
     assert cli("analyse", "-", input=gzip.compress(events.read_bytes()), text=False).returncode == 0
@@ -149,6 +150,7 @@ def test_the_command_reads_a_pipe_and_keeps_its_output_when_that_is_cut(cli, tmp
     assert_same_histograms(read_result(tmp_path / "analysis.yoda"), analyse_file(events))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [("-n", 5), ("-o", "events.hepmc"), ("card.toml",)])
 def test_the_command_refuses_wrong_usage(cli, arguments):
     refused = cli("analyse", "events.hepmc", *arguments)

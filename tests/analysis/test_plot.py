@@ -117,6 +117,7 @@ def test_a_sample_as_its_own_reference_has_no_chi_squared(ours):
     assert len(comparisons) == 11 and all(c.predictions[0].chi_squared.total == 0.0 for c in comparisons)
 
 
+@pytest.mark.slow
 def test_the_command_draws_and_prints_the_table(cli, ours, other, tmp_path):
     pytest.importorskip("matplotlib")
     ours(), other(scatter(ALEPH_THRUST, EDGES, density(VALUES["thrust"], EDGES)))

@@ -61,6 +61,7 @@ def test_they_make_the_same_events_and_histograms(command, tmp_path, monkeypatch
         assert slow.sums(name)[..., SUM_W] == pytest.approx(fast.sums(name)[..., SUM_W])
 
 
+@pytest.mark.slow
 def test_an_untested_numba_gets_no_private_name():
     program = (
         "import logging, sys, numba; logging.basicConfig(level='INFO'); numba.__version__ = '0.99.0'\n"

@@ -80,6 +80,7 @@ def test_an_event_has_the_same_bits_in_any_company(name):
         assert np.array_equal(getattr(whole, column), np.concatenate([getattr(part, column) for part in parts]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CARDS)
 def test_plain_python_makes_the_events_of_the_vectors(name):
     """The same source, with the maths library and none of the compiler's loops."""

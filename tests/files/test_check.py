@@ -111,6 +111,7 @@ def test_our_events_are_held_to_their_own_incoming_particles(tmp_path, format):
     assert "whole and sane" in check_file(path)
 
 
+@pytest.mark.slow
 def test_the_command(tmp_path, cli):
     text = write(tmp_path / "good.hepmc", "hepmc3", EVENTS).read_text()
     (tmp_path / "cut.hepmc").write_text(text[:-2000])

@@ -143,6 +143,7 @@ def test_refusals_leave_no_output(tmp_path):
         assert not output.exists() and not list(tmp_path.glob("*.partial"))
 
 
+@pytest.mark.slow
 def test_the_command_in_a_pipe(tmp_path, cli):
     (tmp_path / "card.toml").write_text(to_toml(decay_card()))
     source = higgs_file(tmp_path / "in.lhe", kind="HH")

@@ -24,6 +24,8 @@ pytest.importorskip("pythia8mc")
 from nnlops_gen.event_files.decay_hook import DecayHook  # noqa: E402
 from nnlops_gen.hadrons.veto import ScaleVeto  # noqa: E402
 
+pytestmark = pytest.mark.slow
+
 CARDS = Path(__file__).parents[2] / "cards"
 EVENTS = 400
 QUARK_TAG = 501  # of the u ubar pair in every input

@@ -39,6 +39,7 @@ def decay(text, **options):
     return decay_file(decay_card(extra="[variations]\nscale = [2]"), saved(text), "out.lhe", **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "junk",
     [text * MANY for text in UNCLOSED]
@@ -86,6 +87,7 @@ def photons(count):
     return lhe([(1, "", TWO), (1, "", lhe_lines([(22, i * 1e-5, 0, (-1) ** i, 1) for i in range(count)]))])
 
 
+@pytest.mark.slow
 def test_analyse_takes_particles_up_to_its_limit():
     most = limits.MOST_ANALYSED_PARTICLES
     assert analyse_file(saved(photons(most))).histograms.mean("multiplicity") == (2 + most) / 2

@@ -98,6 +98,7 @@ def test_histograms_go_to_their_own_merger(tmp_path, cli):
     assert read_result("all.yoda").run.ranges == ((1, 0, 7),)
 
 
+@pytest.mark.slow
 def test_the_command(tmp_path, cli):
     write(tmp_path / "a.lhe", "lhe", range(5))
     write(tmp_path / "b.lhe", "lhe", range(5, 7))

@@ -9,6 +9,8 @@ from nnlops_gen.integrals.fixed_order.expansion import expand
 from nnlops_gen.processes.registry import PROCESSES
 from scripts.validation.fixed_order import references
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", PROCESSES)
 def test_expansion_agrees_with_independent_coefficients(name):

@@ -105,6 +105,7 @@ def failed_probe(patch):
     patch.setattr(memory.ctypes, "string_at", lambda address, size: bytes(size))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", [forced, forced_with_numba, another_version, own_build, failed_probe])
 def test_the_slow_path_gives_the_same_record_and_is_announced_once(by_the_fast_path, cause, monkeypatch, caplog, capfd):
     monkeypatch.delenv("NNLOPS_GEN_PORTABLE", raising=False)

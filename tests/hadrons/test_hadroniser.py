@@ -183,6 +183,7 @@ def test_broken_colour_is_an_error_and_pythia_stays_silent(hadroniser, capfd):
     assert capfd.readouterr().out == ""
 
 
+@pytest.mark.slow
 def test_another_pythias_data_folder_is_ignored(tmp_path):
     code = "from nnlops_gen.card.schema import Card; from nnlops_gen.hadrons import Hadroniser; Hadroniser(Card())"
     env = {**os.environ, "PYTHIA8DATA": str(tmp_path)}

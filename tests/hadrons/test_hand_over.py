@@ -77,6 +77,7 @@ def hardest_branching(event, splittings=True):
     return np.sqrt(hardest)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shower", "veto"), [("vincia", False), ("vincia", True), ("simple", True)])
 def test_every_event_arrives_and_is_continued_below_its_scale(matched, shower, veto):
     """Without the veto, Vincia's g -> q qbar can be above the scale."""

@@ -21,7 +21,7 @@ from nnlops_gen import DecayHook, ScaleVeto  # noqa: E402
 CASES, CARDS = Path(__file__).parents[1] / "cases" / "pythia", Path(__file__).parents[2] / "cards"
 TO_PIONS = ("15:onMode = off", "15:onIfMatch = 16 211")
 NO_HADRONS = ("25:mayDecay = off", "HadronLevel:all = off")
-QUARKS_RADIATE = "Vincia:QminChgQ = default"
+QUARKS_RADIATE = "Vincia:QminChgQ = 0.5"  # as by default
 
 
 def written(folder, used, count):

@@ -6,6 +6,7 @@ Unlike the total rate, these do not cancel point by point: they test the measure
 import math
 
 import numpy as np
+import pytest
 from scipy.stats import qmc
 
 from nnlops_gen.compiled.jit import jitable, kernel
@@ -20,6 +21,8 @@ from nnlops_gen.integrals.kfactor.integration import over_triangle
 from nnlops_gen.integrals.kfactor.phase_space import sector_state, triangle_point
 from nnlops_gen.integrals.kfactor.subtraction import A30, D30, E30, counter_events, gluon_double_real, pair_double_real
 from nnlops_gen.processes.ee_jj import oriented
+
+pytestmark = pytest.mark.slow
 
 
 @jitable

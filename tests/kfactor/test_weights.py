@@ -27,6 +27,7 @@ def rows(text, label):
     return np.array([re.sub(r"\(\d+\)", "", line).split() for line in lines], float)
 
 
+@pytest.mark.slow
 def test_stored_coefficients_are_reproduced(fresh):
     new, old = estimate(fresh.replicas), estimate(stored_coefficients().replicas)
     assert np.all(np.abs(new.value - old.value) < 4 * np.hypot(new.error, old.error) + 1e-7)
@@ -62,6 +63,7 @@ def test_report_shows_the_born_asymmetry_diluted():
     assert rows(text, "-1.00")[0, 0] > rows(text, "1.00")[0, 0]
 
 
+@pytest.mark.slow
 def test_command_prints_the_weights(cli, tmp_path):
     (tmp_path / "card.toml").write_text('[process]\nname = "ee_jj"\n')
     result = cli("kfactor", "card.toml", "-n", "2e4")
@@ -72,6 +74,7 @@ def test_command_prints_the_weights(cli, tmp_path):
     assert (a / 2) ** 2 * averages[:, 2:].sum(axis=1) == pytest.approx(averages[:, 1] - averages[:, 0], abs=5e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("process", "points", "words"),
     [("h_gg", "1e4", "analytic"), ("ee_jj", "nan", "--points"), ("ee_jj", "1e11", "--points")],

@@ -22,6 +22,8 @@ from nnlops_gen.matched.densities import (
 )
 from nnlops_gen.processes.matrix_elements import EE_JJ
 
+pytestmark = pytest.mark.slow
+
 REFERENCE = json.loads((Path(__file__).parent.parent / "reference" / "event_shapes.json").read_text())["processes"]
 
 

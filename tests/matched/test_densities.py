@@ -25,6 +25,8 @@ from nnlops_gen.matched.state import history_of
 from nnlops_gen.matched.tables import load_tables
 from nnlops_gen.processes.registry import PROCESSES
 
+pytestmark = pytest.mark.slow
+
 ENERGY, CUTOFF, CENTRAL, PAIR_TERM, K = 100.0, 3.0, 0.5, 20.0, 3.454
 # The kinds of branching. A pair's follows the gluon's.
 THREE, DIRECT_GLUON, DIRECT_PAIR, ORDERED_GLUON, ORDERED_PAIR = range(5)
@@ -35,7 +37,7 @@ SEEN, LOG_T, EXPOSURE, W = range(4)
 def expose_four(parent, log_t, weight, rng, rows):
     for index in range(channel_count(parent.state)):
         channel, (cos_phi, sin_phi) = channel_of(parent.state, index), azimuth(rng)
-        trial = densities.Trial(channel, log_t, uniform(rng), cos_phi, sin_phi, True)
+        trial = densities.SecondTrial(channel, log_t, uniform(rng), cos_phi, sin_phi, True)
         real = densities.second_by_colour(
             parent, channel, densities.make_child(parent, trial, densities.second_point(parent, trial))
         )

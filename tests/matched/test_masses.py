@@ -108,7 +108,7 @@ def tree_level(process, system, flavour, rng, points, work, out):
         weight = 16 / (x[0] * x[2]) * densities.first_density(process, QGQ, first) * massive.factor
         for index in range(4 if weight > 0 else 0):
             parent = densities.make_parent(process, QGQ, first.u, first.v)
-            trial = densities.Trial(channel_of(QGQ, index), log_t4, x[3], math.cos(phi), math.sin(phi), False)
+            trial = densities.SecondTrial(channel_of(QGQ, index), log_t4, x[3], math.cos(phi), math.sin(phi), False)
             point = densities.second_point(parent, trial)
             child = densities.make_child(parent, trial, point)
             factor = second_factor(system, massive, trial.channel, point, flavour) if child.measure > 0 else 0.0
@@ -145,6 +145,7 @@ def four_partons(system, flavour):
     return out[0] / len(points), out[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", REFERENCE["four_jets"]["cases"])
 def test_four_jet_rate_of_b_quarks(case):
     """Against exact massive trees, which the dead-cone factors follow to 1% at the Z pole and 9% at 30 GeV."""
@@ -155,6 +156,7 @@ def test_four_jet_rate_of_b_quarks(case):
     assert rates[0] / rates[1] == pytest.approx(case["exact"], rel=0.09 if case["energy"] == 30 else 0.012)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("flavour", "case"), list(zip((4, 5), REFERENCE["gluon_splitting"]["cases"], strict=True)))
 def test_rate_of_heavy_pairs(flavour, case):
     for massive, key in (("true", "rho"), ("false", "rho_step")):

@@ -29,6 +29,7 @@ def assert_mean(values, expected, allowance=0.0):
     assert values.mean() == pytest.approx(expected, abs=4 * values.std() / math.sqrt(len(values)) + allowance)
 
 
+@pytest.mark.slow
 def test_born_point_follows_the_local_k_factor():
     """No stage draws this angle: it comes out of the oriented branchings.
 
@@ -43,6 +44,7 @@ def test_born_point_follows_the_local_k_factor():
     assert_mean(2 * cos_theta, A_B * (plus - minus), 0.001)
 
 
+@pytest.mark.slow
 def test_first_order_longitudinal_part_and_asymmetry():
     """sigma_L, weighted by energy, and the drop in the quark's A_FB are both alpha_s / pi.
 
@@ -73,6 +75,7 @@ def test_first_order_longitudinal_part_and_asymmetry():
     assert max(longitudinal.std(), asymmetric.std()) / a / math.sqrt(len(batch)) < 0.1
 
 
+@pytest.mark.slow
 def test_three_partons_follow_the_tree_in_every_angle():
     """Dividing by (s_2a^2 + s_1b^2), mixed with its mirror image, must leave the beam isotropic."""
     batch = weak_coupling(0.01, "nlo", energy=91.1876, cutoff=15.0, **POLARISED).generate(0, 3000000)

@@ -74,6 +74,7 @@ def branch_twice(process, state, index, points):
     return momenta, weights
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("process", "channels", "volume"),
     [

@@ -38,6 +38,7 @@ def test_poles_cancel(name, state, u, v):
     assert np.abs(virtual_plus_counterterms(PROCESSES[name], state, u, v)[:2]).max() < 1e-10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "state"), STATES)
 @pytest.mark.parametrize("node", [(16, 15), (13, 14), (8, 12)])
 def test_nodes_are_recomputed(name, state, node):
@@ -48,6 +49,7 @@ def test_nodes_are_recomputed(name, state, node):
     assert np.abs((fresh.by_colour - tables.nlo[node]) * COLOUR_VALUES).max() < 4 * error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "state"), STATES)
 @pytest.mark.parametrize(("u", "v"), [(0.23, 0.17), (0.002, 0.29)])
 def test_interpolation_between_nodes(name, state, u, v):
@@ -65,6 +67,7 @@ def test_every_point_has_its_nodes(name, state):
     assert np.isfinite([interpolate(load_tables(name).nlo, state, u, v) for u, v in points]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "state"), STATES)
 def test_overestimates_bound_a_new_search(name, state):
     tables = load_tables(name)
@@ -124,6 +127,7 @@ def corrections(name, state, u, v):
     return np.array([w.by_colour, unordered.by_colour]) @ COLOUR_VALUES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "state"), STATES)
 def test_w_and_u_level_off_and_add_up_to_k_for_a_soft_gluon(name, state):
     """K is the two-loop cusp coefficient for five flavours (Catani, Marchesini and Webber)."""

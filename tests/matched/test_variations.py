@@ -4,6 +4,8 @@ from matched_events import generator, thrust_and_axis
 
 from nnlops_gen.base.events import VIOLATIONS
 
+pytestmark = pytest.mark.slow
+
 VARIATIONS = {"scale": [0.5, 2.0], "alpha_s": [0.11]}
 
 

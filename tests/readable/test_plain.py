@@ -24,6 +24,8 @@ from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.readable.plain import Decaying, Particle, plain_shower
 
+pytestmark = pytest.mark.slow
+
 
 @numba.njit(error_model="numpy")
 def fill(system, particles, scale2, rng, offsets, rows):

@@ -14,6 +14,8 @@ from run.needs import needs_full_device, needs_proc, needs_pythia
 
 import nnlops_gen
 
+pytestmark = pytest.mark.slow
+
 FOOTER = b"HepMC::Asciiv3-END_EVENT_LISTING\n"
 HADRONS = ("--set", "shower.stop=hadrons")
 USUAL, FRESH_WORKERS = "nnlops_gen", "with_a_thread.py"

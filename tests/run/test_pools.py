@@ -14,6 +14,8 @@ from run.needs import needs_proc
 from nnlops_gen import RunError
 from nnlops_gen.run.pools import map_on_processes, map_on_threads
 
+pytestmark = pytest.mark.slow
+
 pools = pytest.mark.parametrize("pool", ["threads", "forks", "fresh"], indirect=True)
 processes = pytest.mark.parametrize("pool", ["forks", "fresh"], indirect=True)
 

@@ -39,6 +39,7 @@ def test_zstd_does_not_depend_on_the_workers(command, card, tmp_path, monkeypatc
     assert zstd.decompress(packed) == (tmp_path / "plain.lhe").read_bytes()
 
 
+@pytest.mark.slow
 def test_workers_shards_gzip_and_standard_output_all_give_the_same_events(cli, card, tmp_path):
     run = ("run", card, "-n", EVENTS)
     done = cli(*run, "-o", "one.hepmc")
@@ -72,6 +73,7 @@ def test_the_file_and_the_summary_agree_with_generate(cli, card, tmp_path):
     assert "\r" not in done.stderr
 
 
+@pytest.mark.slow
 @needs_fifos
 def test_hepmc2_from_worker_processes_through_a_fifo(start, card, tmp_path):
     os.mkfifo(tmp_path / "fifo")
@@ -82,6 +84,7 @@ def test_hepmc2_from_worker_processes_through_a_fifo(start, card, tmp_path):
         assert [event.event_number for event in file] == list(range(20010))
 
 
+@pytest.mark.slow
 @needs_pythia
 def test_fresh_workers_give_the_same_bytes_and_say_nothing(start, command, card, tmp_path, monkeypatch):
     options = ("-n", 510, "--set", "shower.stop=hadrons")
@@ -93,6 +96,7 @@ def test_fresh_workers_give_the_same_bytes_and_say_nothing(start, command, card,
     assert (job.returncode, said) == (0, b"") and events == (tmp_path / "alone.hepmc").read_bytes()
 
 
+@pytest.mark.slow
 @needs_terminals
 def test_a_terminal_gets_a_progress_bar_and_a_warm_run_says_nothing_of_compiling(start, cli, card):
     assert cli("run", card, "-n", 1).returncode == 0
@@ -108,6 +112,7 @@ def test_a_terminal_gets_a_progress_bar_and_a_warm_run_says_nothing_of_compiling
     assert b"%|" in shown and b"Wrote 100 events" in shown and b"Compiling" not in shown
 
 
+@pytest.mark.slow
 def test_what_a_library_prints_stays_out_of_the_events(card, tmp_path):
     script = """if True:
         import os
@@ -122,6 +127,7 @@ def test_what_a_library_prints_stays_out_of_the_events(card, tmp_path):
     assert b"noise" not in done.stdout and done.stdout.count(b"\nE ") == 5 and done.stderr.count(b"noise") == 2
 
 
+@pytest.mark.slow
 def test_generate_has_workers_in_a_script_with_no_main_guard(card, tmp_path):
     """Its hadrons come from forks, where Python has them, and then, beside a thread, from fresh interpreters."""
     pytest.importorskip("pythia8mc")
@@ -143,6 +149,7 @@ def test_generate_has_workers_in_a_script_with_no_main_guard(card, tmp_path):
         assert np.array_equal(np.load(tmp_path / f"{events}.npy"), alone["momenta"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -159,6 +166,7 @@ def test_a_bad_job_gets_one_line_and_status_2_and_touches_no_file(cli, card, tmp
     assert message in done.stderr and os.listdir(tmp_path) == [card]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "setting", "extra"),
     [("pythia8mc", "shower.stop=hadrons", "pythia"), ("distributed", "cluster.system=slurm", "dask")],

@@ -81,6 +81,7 @@ def test_the_rate_counts_a_slow_batch_that_compiled_nothing(rate):
     assert rate(30, slow=(0, 20)) == "0"
 
 
+@pytest.mark.slow
 def test_the_rate_leaves_out_the_start_of_worker_processes(rate):
     assert rate(12, "-j", 2, "-o", "events.hepmc2", slow=(0, 1, 2)) == "10"
 

@@ -46,6 +46,7 @@ def mutate(tmp_path, monkeypatch):
 CHANGES = {"wrong": ("math.pi", "math.e"), "unseen": ("= 1", "= 2"), "broken": ("import math", "import maths")}
 
 
+@pytest.mark.slow
 def test_only_a_failed_assertion_is_a_catch(mutate):
     result = mutate(CHANGES)
     lines = dict(line.split(maxsplit=1) for line in result.output.splitlines()[1:])
@@ -55,6 +56,7 @@ def test_only_a_failed_assertion_is_a_catch(mutate):
     assert result.exit_code == 1
 
 
+@pytest.mark.slow
 def test_a_subset_that_is_caught_succeeds(mutate):
     result = mutate(CHANGES, "wro*")
     assert (result.exit_code, result.output.splitlines()[-1]) == (0, "1 of 1 changes caught")

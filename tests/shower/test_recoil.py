@@ -71,6 +71,7 @@ def opposite_jacobians(momenta, masses2, points, recoil, out):
         out[n, 0], out[n, 1], out[n, 2], out[n, 3] = one.jacobian, other.jacobian, back.jacobian, jacobian_cap(u, v)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("m_I", "m_K", "recoil"),
     [(0, 0, SHARED), (0.05, 0, SHARED), (0, 0.05, SHARED), (0.02, 0.1, SHARED), (0, 0.05, SPLITTING)],

@@ -77,6 +77,7 @@ def test_events_at_or_below_the_cutoff_are_left_alone():
     assert len(Plain(make_card()).evolve(identical_quarks(0))) == 0
 
 
+@pytest.mark.slow
 def test_variations_leave_the_events_unchanged_and_agree_with_direct_runs():
     events, variations = 150000, Variations(scale=(0.5, 2.0), alpha_s=(0.124,))
     plain = Plain(make_card()).evolve(born_events(events, 1))
@@ -130,6 +131,7 @@ def test_no_emission_from_massive_quarks_has_nearly_the_exact_sudakov_factor():
     assert -np.log(found.mean()) == pytest.approx(exponent, rel=0.05)
 
 
+@pytest.mark.slow
 def test_heavy_pairs_have_the_rate_and_the_angles_of_the_matrix_element():
     """g* -> Q Qbar goes as beta (2 - beta^2 + beta^2 cos^2 theta), for the angle in the pair's rest frame.
 

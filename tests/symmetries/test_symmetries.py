@@ -122,6 +122,7 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("decays")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", CASES)
 def test_events(label, folder):
     case = CASES[label]
