@@ -2,10 +2,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # Built from source, these take from ten minutes to hours.
-INSTALL := -m pip install --quiet --disable-pip-version-check --no-compile --prefer-binary \
+INSTALL := -m pip install --quiet --disable-pip-version-check --prefer-binary \
 	--only-binary pythia8mc,fastjet,llvmlite,numba,numpy,scipy
 PYTEST := $(BIN)/python -m pytest -q --numprocesses 2 --dist loadfile
 OLDEST := $(CURDIR)/.venv/oldest
+# The tests import a small part of what they install, so Python makes its bytecode when it is needed, and must keep it.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-all kernels lint mutate validate check-install clean
 
@@ -48,12 +50,12 @@ $(BIN)/python:
 	touch $@
 
 .venv/all-installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python $(INSTALL) --editable ".[pythia,plot,parquet,cluster,dev]"
+	$(BIN)/python $(INSTALL) --no-compile --editable ".[pythia,plot,parquet,cluster,dev]"
 	touch $@ .venv/base-installed
 
 # It holds the path of that Python, or nothing: numba 0.61 ends at Python 3.13.
 .venv/oldest-tried: pyproject.toml | $(BIN)/python
 	if $(BIN)/python -c "import sys; sys.exit(sys.version_info >= (3, 14))"; then \
-		$(PYTHON) -m venv "$(OLDEST)" && "$(OLDEST)/bin/python" $(INSTALL) --editable ".[pythia]" "numba==0.61.0" && \
+		$(PYTHON) -m venv "$(OLDEST)" && "$(OLDEST)/bin/python" $(INSTALL) --no-compile --editable ".[pythia]" "numba==0.61.0" && \
 		echo "$(OLDEST)/bin/python" > $@; \
 	else : > $@; fi

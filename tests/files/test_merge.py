@@ -91,6 +91,7 @@ def test_a_signal_leaves_nothing_behind(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["a"]
 
 
+@pytest.mark.slow
 def test_histograms_go_to_their_own_merger(tmp_path, cli):
     for name, events in {"a": range(5), "b": range(5, 7)}.items():
         assert cli("analyse", write(tmp_path / f"{name}.lhe", "lhe", events), "-o", f"{name}.yoda").returncode == 0

@@ -66,6 +66,7 @@ def marked(path):
         return np.concatenate([x.momenta[x.from_beams & (x.pdg == 22)] for _, x, _ in file.parts])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", ["matched", "partons", HADRONS])
 @pytest.mark.parametrize("process", PROCESSES)
 def test_every_process_stage_and_format(tmp_path, process, stop):

@@ -34,6 +34,7 @@ def test_stored_coefficients_are_reproduced(fresh):
     assert new.error.max() < 2e-3
 
 
+@pytest.mark.slow
 def test_totals_are_the_r_ratio_for_each_colour_factor(fresh):
     for result in (fresh, stored_coefficients()):
         total = estimate(result.replicas[:, 1:, TOTAL])

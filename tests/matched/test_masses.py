@@ -59,6 +59,7 @@ def test_magnetic_form_factor(point):
     assert beam_angles.magnetic_form_factor(r, 1.0) == pytest.approx(point["f_over_a"], rel=1e-8)
 
 
+@pytest.mark.slow
 def test_first_order_tails_from_events():
     case = CASES[1]
     tails, errors = first_order_tails(case, 1000000)

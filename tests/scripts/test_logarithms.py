@@ -40,6 +40,7 @@ def declusterings(jet, primary=True):
         yield from declusterings(softer, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_observables_agree_with_fastjet_and_the_exact_thrust(seed):
     p = two_jets(np.random.default_rng(seed), 0.003)
