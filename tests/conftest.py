@@ -12,6 +12,12 @@ ROOT = Path(__file__).parent.parent
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
 
 
+def pytest_ignore_collect(collection_path, config):
+    """Spare `make test` the imports of the files that hold slow tests alone."""
+    if config.option.markexpr == "not slow" and collection_path.suffix == ".py":
+        return b"\npytestmark = pytest.mark.slow\n" in collection_path.read_bytes() or None
+
+
 @pytest.fixture
 def cli(tmp_path):
     """Run the command in the test's own folder. Output is text unless `text=False` is given."""

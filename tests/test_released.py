@@ -46,6 +46,7 @@ def test_the_card_runs(command):
     assert "whole and sane (5 events" in command("check", "new.hepmc.zst").stdout
 
 
+@pytest.mark.slow
 @written_by("0.3.0")
 @pytest.mark.parametrize("card", ["card.toml", "lep.toml", "fccee-z.toml", "fccee-zh.toml", "ilc-250.toml"])
 def test_each_card_runs_and_keeps_its_cross_section(command, card):
@@ -100,6 +101,7 @@ def test_parquet_holds_the_events_of_the_shards_and_todays_has_its_columns(comma
     assert set(then) <= set(now) and set(then.metadata) <= set(now.metadata)
 
 
+@pytest.mark.slow
 @written_by("0.3.0")
 @pytest.mark.parametrize("shower", ["simple", "vincia"])
 @pytest.mark.parametrize("name", ["shard0.lhe", "decayed.lhe"])

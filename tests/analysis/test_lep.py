@@ -26,6 +26,8 @@ from nnlops_gen.base.errors import RunError
 from nnlops_gen.card.schema import Card
 from nnlops_gen.hadrons import Hadroniser
 
+pytestmark = pytest.mark.slow
+
 RNG = np.random.default_rng(5)
 EVENTS = [spray(RNG, 10, 0.5, mass=0.14) for _ in range(40)]
 CODES = np.array([211, -211, 321, -321, 2212, -11, 22, 22, 130, 12], np.int32)  # six are charged

@@ -13,6 +13,8 @@ from nnlops_gen.analysis.measure import measure
 from nnlops_gen.analysis.result import Result, write_result
 from nnlops_gen.base.errors import CardError, RunError
 
+pytestmark = pytest.mark.slow
+
 BATCH = partons(range(300))
 VALUES, EEC = measure(BATCH.offsets, BATCH.momenta, BATCH.pdg)
 EDGES = np.array([0.6, 0.7, 0.75, 0.78, 0.9])
@@ -117,7 +119,6 @@ def test_a_sample_as_its_own_reference_has_no_chi_squared(ours):
     assert len(comparisons) == 11 and all(c.predictions[0].chi_squared.total == 0.0 for c in comparisons)
 
 
-@pytest.mark.slow
 def test_the_command_draws_and_prints_the_table(cli, ours, other, tmp_path):
     pytest.importorskip("matplotlib")
     ours(), other(scatter(ALEPH_THRUST, EDGES, density(VALUES["thrust"], EDGES)))

@@ -46,12 +46,14 @@ def test_integer_bins(command):
     assert comparison.predictions[0].chi_squared == pytest.approx((0.0, 2))
 
 
+@pytest.mark.slow
 def test_an_empty_table_is_left_out_with_a_warning(plot):
     drawn = plot("empty_table.yoda")
     assert drawn.exit_code == 0 and "not drawn" in drawn.stderr and "/DEMO/d02-x01-y01" in drawn.stderr
     assert "d01-x01-y01" in Path("plot.svg").read_text()
 
 
+@pytest.mark.slow
 def test_tables_of_equal_name(plot):
     files = "two_analyses.yoda", "-r", "two_analyses_data.yoda"
     both = [["/FIRST/d01-x01-y01", "2", "100.00"], ["/SECOND/d01-x01-y01", "2", "0.00"], ["all", "4", "50.00"]]

@@ -91,6 +91,7 @@ def test_decays_are_those_of_the_generator_at_the_bosons_mass(mass):
         assert decay.scale == pytest.approx(batch.scales[i]) and decay.masses.max() == 4.78
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bare", [False, True])
 def test_variations_keep_the_cross_section(tmp_path, bare):
     _, after, _ = decayed(tmp_path, decay_card(extra=VARIED), events=1000, bare=bare)

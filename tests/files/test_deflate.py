@@ -55,6 +55,7 @@ def test_shuffled_pieces_of_lines_come_back():
     packed_size(b"".join(lines[start : start + size] for start, size in zip(starts, sizes, strict=True)))
 
 
+@pytest.mark.slow
 def test_the_plain_python_gives_the_compiled_bytes(monkeypatch):
     text = make_writer("hepmc3", run_info(range(4))).events(partons(range(4)))
     compiled = gzip_member(text)

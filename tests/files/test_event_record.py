@@ -126,6 +126,7 @@ def test_lhe_gives_the_helicities_of_fully_polarised_beams(tmp_path, electron, p
     assert [p.spin for p in event.particles[:2]] == spins
 
 
+@pytest.mark.slow
 @needs_pythia
 @pytest.mark.parametrize("name", ["lep", "fccee-z", "fccee-zh", "ilc-250"])
 def test_check_accepts_the_presets(tmp_path, name):

@@ -75,6 +75,7 @@ def test_fifo_and_standard_input(tmp_path, monkeypatch, format, encode):
     assert_same(read("-")[1], partons(range(100)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", FORMATS)
 @pytest.mark.parametrize("encode", [bytes, gzip.compress])
 def test_a_file_cut_anywhere_is_refused(tmp_path, format, encode):

@@ -197,6 +197,7 @@ def test_without_the_extra_one_line_says_how_to_get_it(monkeypatch):
         Hadroniser(Card())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("massive", [True, False])
 def test_generated_events_keep_their_heavy_quarks_at_the_lowest_energy(massive):
     process = {"energy": 20.0, "flavours": ["b"]}

@@ -96,6 +96,7 @@ def test_every_event_arrives_and_is_continued_below_its_scale(matched, shower, v
     assert np.max(hardest / batch.scales) <= 1.0 + 1e-6 and np.sum(hardest / batch.scales > 0.9) >= 8
 
 
+@pytest.mark.slow
 def test_the_simple_shower_needs_the_veto(matched):
     path, _, batch = matched
     hardest = [hardest_branching(pythia.event) for pythia in showered(path, "simple", veto=False)]

@@ -138,6 +138,7 @@ def test_the_users_start_at_the_kinematic_limit_is_kept(pythia, events, card, ca
     assert pythia.mode(START) == 2 and not caplog.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("card", "setting", "other", "start", "warning"),
     [
@@ -161,6 +162,7 @@ def test_only_our_own_card_is_overruled_without_a_word(pythia, events, caplog, c
     assert warning in caplog.text and bool(warning) == bool(caplog.text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("card", "overruled", "wanted"),
     [

@@ -42,6 +42,7 @@ def test_the_first_photon_of_the_plain_shower():
     assert_first_order(Plain(card).evolve(born_events(600000, 2, 100.0)), 100, 2 / 3)
 
 
+@pytest.mark.slow
 def test_no_stage_loses_photons():
     """Soft photons at wide angles see the two jets' charges alone, whichever stage is running at their scale."""
     shower = {"photons": True, "stop": "partons", "cutoff": 0.2}

@@ -14,6 +14,8 @@ from scripts.validation.logarithms.comparison import Comparison, Point, fraction
 from scripts.validation.logarithms.observables import NAMES, measure
 from scripts.validation.logarithms.samples import Samples
 
+pytestmark = pytest.mark.slow
+
 
 def two_jets(rng, size, count=12):
     """Two hard partons near z, and softer ones whose p_T is of this size and whose rapidities are moderate or small."""
@@ -40,7 +42,6 @@ def declusterings(jet, primary=True):
         yield from declusterings(softer, False)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_observables_agree_with_fastjet_and_the_exact_thrust(seed):
     p = two_jets(np.random.default_rng(seed), 0.003)

@@ -12,6 +12,8 @@ from nnlops_gen.card.tune import TUNE
 from scripts.lep_samples import NUMBERS, Distribution, analysed, pythia_events
 from scripts.tune import RANGES, Model, Runs, best_point, point_of, settings_at
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_default_has_every_tuned_key_within_its_range():
     assert list(TUNE) == list(RANGES) and np.abs(point_of(TUNE)).max() < 1.0 + 1e-9

@@ -25,6 +25,7 @@ def branch_globally(antenna, point, total):
     return branch_both_ways(antenna, point, total, NEWTON_ITERATIONS)[0]
 
 
+@pytest.mark.slow
 def test_with_its_jacobian_the_map_fills_four_body_phase_space_evenly():
     rng, rows = np.random.default_rng(1), []
     for p_I, p_K, spectator in rambo(rng, 30000, 3).tolist():
