@@ -28,7 +28,7 @@ pytestmark = pytest.mark.slow
 
 MASS, LARGEST_PULL = 60.0, 4.0
 BORN_STATES = {"ee_jj": 4, "h_bb": 5, "h_gg": 21}
-EVENTS = {"ee_jj": 600000, "h_bb": 600000, "h_gg": 200000}
+EVENTS = {"ee_jj": 600000, "h_bb": 600000, "h_gg": 600000}
 _SHOWER = "shower = {cutoff = 4.0, infrared_scale = 0, central_scale = 0.7, pair_term = 20.0, photons = true}"
 SETTINGS = {
     name: settings_of(from_toml(f"qcd.alpha_s = {alpha_s}\n{_SHOWER}"))
