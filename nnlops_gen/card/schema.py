@@ -100,8 +100,8 @@ class Shower:
     stop: str = "partons"
     photons: bool = False
     tuned_terms: bool = True
-    central_scale: float = TUNE["shower.central_scale"]
-    pair_term: float = TUNE["shower.pair_term"]
+    central_scale: float = 1.0
+    pair_term: float = 0.0
 
 
 @dataclass(frozen=True)

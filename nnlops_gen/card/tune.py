@@ -3,8 +3,6 @@
 TUNE = {
     "shower.cutoff": 0.741,
     "shower.infrared_scale": 1.08,
-    "shower.central_scale": 0.5,
-    "shower.pair_term": 12.6,
     "hadrons.a_lund": 0.714,
     "hadrons.b_lund": 0.885,
     "hadrons.sigma_pt": 0.247,

@@ -11,9 +11,12 @@ from nnlops_gen.formulae.vectors import Momentum
 
 
 @jitable
-def give_mass(p_i: Momentum, p_j: Momentum, velocity: float, rng: State) -> tuple[Momentum, Momentum]:
+def give_mass(p_i: Momentum, p_j: Momentum, velocity: float, rng: State) -> tuple[Momentum, Momentum, bool]:
+    """Return the two quarks, and whether they were turned at random in their rest frame."""
     if velocity == 1.0:
-        return p_i, p_j
-    if uniform(rng) < isotropic_share(velocity):
+        return p_i, p_j, False
+    isotropic = uniform(rng) < isotropic_share(velocity)
+    if isotropic:
         p_i, p_j = turned_pair(p_i, p_j, 2.0 * uniform(rng) - 1.0, azimuth(rng))
-    return shrunk_pair(p_i, p_j, velocity)
+    p_i, p_j = shrunk_pair(p_i, p_j, velocity)
+    return p_i, p_j, isotropic

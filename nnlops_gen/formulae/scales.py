@@ -1,12 +1,11 @@
-"""The coupling behind each event weight: the nominal one, then the variations."""
+"""The scale of the coupling behind each event weight: the nominal one, then the variations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nnlops_gen.base.arrays import Array
-from nnlops_gen.formulae.coupling import RunningCoupling, beta0, cusp
-from nnlops_gen.formulae.series import positive_factor
+from nnlops_gen.formulae.coupling import RunningCoupling, beta0, beta1
 
 
 @dataclass(frozen=True)
@@ -17,7 +16,7 @@ class ScaleChoice:
     running: RunningCoupling
     factor: float
     infrared_scale: float
-    # The two tuned terms. Each changes a branching by a relative O(alpha_s).
+    # Two terms that a card may tune. Each changes a branching by a relative O(alpha_s).
     central: float = 1.0  # the central scale over p_T
     pair_term: float = 0.0
     lowest_central: float = 0.0  # in GeV: it keeps a coupling that is defined at the cutoff from meeting its pole
@@ -27,23 +26,19 @@ class ScaleChoice:
         return self.factor**2 * np.maximum(self.central**2 * pt2, self.lowest_central**2) + self.infrared_scale**2
 
     def msbar(self, pt2: Array) -> Array:
-        """Return alpha_s / (2 pi)."""
+        """Return alpha_s / (2 pi) at two loops."""
         return self.running(self.mu2(pt2))
 
-    def cmw(self, pt2: Array) -> Array:
-        """Return alpha_s / (2 pi) in the soft-gluon scheme."""
-        a = self.msbar(pt2)
-        return a * (1.0 + a * cusp(self.running.flavours(self.mu2(pt2))))
+    def flavours(self, pt2: Array) -> Array:
+        """Return the number of active flavours. It does not move with mu_R."""
+        return self.running.flavours(pt2 + self.infrared_scale**2).astype(float)
 
     def compensation(self, pt2: Array) -> Array:
         """Return the c for which a (1 + c a) is the coupling at the scale p_T, through second order."""
-        at_pt2 = pt2 + self.infrared_scale**2
-        return beta0(self.running.flavours(at_pt2)) * np.log(self.mu2(pt2) / at_pt2)
+        return self.running.integral(beta0, pt2 + self.infrared_scale**2, self.mu2(pt2))
 
-    def compensated_cmw(self, pt2: Array) -> Array:
-        """Return the coupling of the plain shower."""
-        return self.cmw(pt2) * positive_factor(self.msbar(pt2) * self.compensation(pt2))
-
-    def pair_enhancement(self, pt2: Array) -> Array:
-        """Return the factor on g -> q qbar beyond the first branching."""
-        return 1.0 + self.pair_term * self.msbar(pt2)
+    def from_central(self, pt2: Array) -> tuple[Array, Array]:
+        """Return the c and d for which a (1 + c a + d a^2) is a at the central scale, through third order."""
+        central2, mu2 = replace(self, factor=1.0).mu2(pt2), self.mu2(pt2)
+        c = self.running.integral(beta0, central2, mu2)
+        return c, c * c + self.running.integral(beta1, central2, mu2)

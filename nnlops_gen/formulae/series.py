@@ -1,5 +1,7 @@
 """Adding up the terms of a series."""
 
+from typing import Any
+
 import numpy as np
 
 from nnlops_gen.base.arrays import Array
@@ -21,6 +23,13 @@ def add_positively(leading: float, correction: float) -> float:
     raised = leading + abs(correction)
     lowered = leading * leading / raised if raised != 0.0 else 0.0
     return raised if correction >= 0.0 else lowered
+
+
+@jitable
+def positive_series(correction: Any) -> Any:
+    """Return 1 + x for a correction x, but 1 / (1 - x + x^2) for a negative one: that differs two orders later."""
+    negative = 0.5 * (correction - abs(correction))
+    return (1.0 + correction - negative) / (1.0 - negative + negative * negative)
 
 
 def positive_factor(corrections: Array) -> Array:

@@ -29,7 +29,7 @@ from nnlops_gen.matched import (
     state,
     variations,
 )
-from nnlops_gen.matched.first_bounds import first_bounds
+from nnlops_gen.matched.bounds import first_bounds, second_terms
 from nnlops_gen.matched.grid import LOG_T_MAX
 from nnlops_gen.matched.model import FROZEN, VIOLATED, Inputs, MatchedContext, Model, Outputs
 from nnlops_gen.matched.partons import MOST_PARTICLES
@@ -80,20 +80,21 @@ def circuit_of(name: str, to_electron: bool) -> Circuit:
 
 def build_model(name: str, settings: Settings) -> Model:
     process, tables = PROCESSES[name], load_tables(name)
+    couplings = settings.couplings.of(GGG in process.states)
     return Model(
         scalar=process.code != EE_JJ,
         loops=settings.order != "lo",
-        couplings=settings.couplings,
+        couplings=couplings,
         heavy=settings.heavy,
         photons=settings.photons,
         nlo=tables.nlo,
-        first=first_bounds(process, settings),
+        first=first_bounds(process, couplings, settings.mass_range),
         ordered=tables.ordered,
         ordered_peak=tables.ordered.max(axis=-1),
         over_eikonal=tables.over_eikonal,
-        # The square of the coupling bounds the change of a (1 + a w) too.
-        first_probes=probe_rates(settings.couplings, TWO_TO_FOUR),
-        second_probes=probe_rates(settings.couplings, THREE_TO_FOUR),
+        second_terms=second_terms(couplings),
+        first_probes=probe_rates(couplings, TWO_TO_FOUR),
+        second_probes=probe_rates(couplings, THREE_TO_FOUR),
     )
 
 
@@ -119,7 +120,7 @@ class MatchedShower:
             self._models[systems.process] = build_model(systems.process, settings)
         out = Outputs(
             particles=room_for(count, MOST_PARTICLES * count),
-            ratios=np.ones((count, settings.couplings.values.shape[1] - 1)),
+            ratios=np.ones((count, settings.variations)),
             log_scales=np.empty(count),
             first_log_scales=np.empty(count),
             partons=np.empty(count, np.int32),

@@ -34,6 +34,7 @@ class Model(NamedTuple):
     ordered: Array
     ordered_peak: Array
     over_eikonal: Array
+    second_terms: Array  # by slice: a bound on h, plus the compensation of a 3 -> 4 branching
     # The rates of the variations' probes, by point of the couplings' table.
     first_probes: Array
     second_probes: Array

@@ -118,5 +118,5 @@ def with_heavy_pair(system: Singlet, first: FirstBranching, last: FourPartons, f
     """Give the pair of a second branching its mass."""
     velocity = _new_pair_velocity(system, first.massive, last.channel, last.point.u, last.flavour)
     ends = first.state == GGG
-    one, other = give_mass(four[0 if ends else 1], four[3 if ends else 2], velocity, rng)
+    one, other, _ = give_mass(four[0 if ends else 1], four[3 if ends else 2], velocity, rng)
     return (one, four[1], four[2], other) if ends else (four[0], one, other, four[3])

@@ -7,12 +7,13 @@ import math
 from typing import NamedTuple
 
 from nnlops_gen.compiled import rng
-from nnlops_gen.compiled.elementary import on_circle
+from nnlops_gen.compiled.elementary import exp, on_circle
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.records import as_index
 from nnlops_gen.compiled.scanning import clear_block, count_in_block
 from nnlops_gen.compiled.stations import InVectors
-from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, THREE_TO_FOUR, coupling, look_up
+from nnlops_gen.evolution.couplings import NOMINAL, THREE_TO_FOUR, coupling, row_at
+from nnlops_gen.evolution.rates import hard_term
 from nnlops_gen.formulae.histories import Channel, channel_count, channel_of, spectator
 from nnlops_gen.formulae.qcd import FLAVOURS
 from nnlops_gen.matched.densities import (
@@ -26,7 +27,7 @@ from nnlops_gen.matched.densities import (
 from nnlops_gen.matched.four_partons import Proposal, flavour_at, proposal_of, propose
 from nnlops_gen.matched.grid import AZIMUTHS, SECOND_SLICES, SECOND_WIDTH
 from nnlops_gen.matched.history import FirstBranching, Singlet
-from nnlops_gen.matched.model import MatchedContext
+from nnlops_gen.matched.model import VIOLATED, MatchedContext
 from nnlops_gen.matched.quark_masses import second_factor
 from nnlops_gen.matched.state import (
     PAUSE,
@@ -41,6 +42,8 @@ from nnlops_gen.matched.state import (
     singlet_of,
     vertex_of,
 )
+
+_ROUNDING = 1.0 + 1e-12
 
 
 class _Attempt(NamedTuple):
@@ -62,7 +65,7 @@ def start_second(decay: Decay) -> int:
     """Go on from the search's present scale, with 3 -> 4 branchings."""
     search = decay.search
     search.station = SECOND
-    search.vertex.kind = THREE_TO_FOUR
+    search.vertex.kind, search.vertex.log_t3 = THREE_TO_FOUR, decay.first.vertex.log_t
     decay.window.bottom = search.vertex.log_t
     decay.window.total = 0.0
     return SECOND
@@ -82,11 +85,13 @@ def _next_window(decay: Decay, context: MatchedContext) -> None:
     state = as_index(decay.first.state)
     couplings = couplings_of(decay, context)
     log_t3 = decay.first.vertex.log_t
+    highest_x = exp(0.5 * window.bottom)
     n = int((log_t3 - window.bottom) / SECOND_WIDTH)
     n += log_t3 - (n + 1) * SECOND_WIDTH >= window.bottom  # by rounding, on the edge itself
     window.slice, window.bottom = min(n, SECOND_SLICES - 1), max(log_t3 - (n + 1) * SECOND_WIDTH, decay.search.end)
-    window.largest_a = look_up(couplings, window.bottom, NOMINAL, THREE_TO_FOUR)
-    window.largest_pairs, total = look_up(couplings, window.bottom, NOMINAL, PAIRS), 0.0
+    row = row_at(couplings, window.bottom, NOMINAL)
+    correction = context.model.second_terms[window.slice] + hard_term(row, highest_x)
+    window.largest_a, window.largest_pairs, total = row.three_to_four * (1.0 + row.higher * correction), row.pairs, 0.0
     clear_block(window.sums, 0)
     for index in range(channel_count(state)):
         extent = _extent(decay, channel_of(state, index), window.bottom)
@@ -115,6 +120,7 @@ def draw_second(decay: Decay, context: MatchedContext) -> int:
     extent = window.largest_pairs if channel.splitting else _extent(decay, channel, window.bottom)
     peak = model.ordered_peak[state, index, window.slice] * extent * window.largest_a
     a = coupling(couplings_of(decay, context), vertex_of(search.vertex), NOMINAL)
+    context.counts[VIOLATED] += a > window.largest_a * (window.largest_pairs if channel.splitting else 1.0) * _ROUNDING
     search.level = rng.uniform(search.random) * peak / a
     rapidities = 1.0 if channel.splitting else _extent(decay, channel, log_t)
     search.bound = model.ordered[state, index, window.slice, as_index(2 * AZIMUTHS * abs(turns))] * rapidities

@@ -26,7 +26,7 @@ TRY_THREE, TRY_DIRECT, TRY_ORDERED = range(PROBES_OVER + 1, PROBES_OVER + 10, 3)
 MATRIX_ELEMENT, ORIENT_FOUR = TRY_ORDERED + 3, TRY_ORDERED + 7
 
 
-_VERTEX = record_type(("log_t", float), ("w", float), ("kind", int), ("pair", np.bool_))
+_VERTEX = record_type(("log_t", float), ("w", float), ("log_t3", float), ("kind", int), ("pair", np.bool_))
 _POINT = fields(float, "u", "v", "cos_phi", "sin_phi")
 
 # A search for the next branching, downwards in ln t, and its latest trial.
@@ -101,7 +101,7 @@ def singlet_of(decay: Decay, context: MatchedContext) -> Singlet:
 
 @jitable
 def vertex_of(vertex: Record) -> Vertex:
-    return Vertex(vertex.kind, vertex.log_t, vertex.pair, vertex.w)
+    return Vertex(vertex.kind, vertex.log_t, vertex.pair, vertex.w, vertex.log_t3)
 
 
 @jitable

@@ -43,9 +43,8 @@ def weigh_history(decay: Decay, context: MatchedContext) -> int:
     if not through_three_partons(history):
         return _probe_first(decay, context)
     if history.partons == 4:
-        weigh_branching(
-            couplings, Vertex(THREE_TO_FOUR, history.last.log_t, history.last.channel.splitting, 0.0), ratios
-        )
+        last = history.last
+        weigh_branching(couplings, Vertex(THREE_TO_FOUR, last.log_t, last.channel.splitting, 0.0, log_t3), ratios)
     _probe_between(decay, context, log_t3, end, context.model.second_probes)
     return start_second(decay)
 

@@ -3,25 +3,20 @@
 The system's mass is the unit, t = p_T^2 and a = alpha_s / (2 pi). Densities are per unit of ln t and of the flat random
 numbers that place a branching. The partons are massless, and each density has a factor for the quark masses; the true
 momenta and the orientation are built from the finished history (matched/partons.py and orientation.py).
+evolution/rates.py has each coupling whole, with the terms that compensate a change of mu_R.
 """
+
+import math
 
 from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.rng import State, azimuth, exponential, uniform
-from nnlops_gen.evolution.couplings import (
-    ACTIVE_FLAVOURS,
-    COMPENSATION,
-    NOMINAL,
-    PAIRS,
-    THREE_TO_FOUR,
-    TWO_TO_FOUR,
-    TWO_TO_THREE,
-    Vertex,
-    look_up,
-)
+from nnlops_gen.evolution import rates
+from nnlops_gen.evolution.couplings import NOMINAL, TWO_TO_FOUR, TWO_TO_THREE, Vertex, row_at
 from nnlops_gen.evolution.photons import NEVER, Photon, Radiator, next_photon_trial, no_photon, try_photon
+from nnlops_gen.evolution.rates import Row
 from nnlops_gen.formulae.histories import Channel, channel_of
 from nnlops_gen.formulae.qcd import FLAVOURS
-from nnlops_gen.formulae.series import add_positively, colour_sum
+from nnlops_gen.formulae.series import colour_sum
 from nnlops_gen.formulae.states import GQQ
 from nnlops_gen.matched import densities
 from nnlops_gen.matched.grid import LOG_T_MAX, interpolate
@@ -65,37 +60,39 @@ def shower_three_partons(born: Born, first: FirstBranching, rng: State) -> Histo
 
 
 def two_to_three(born: Born, state: int, log_t3: float, rng: State) -> tuple[FirstBranching, float]:
-    """Return a random 2 -> 3 branching and its density, a(t3) R/B (1 + a w): eqs. (9) and (20)."""
-    first, r_over_b = three_partons(born, state, Vertex(TWO_TO_THREE, log_t3, False, 0.0), log_t3, rng)
-    a = running(born, TWO_TO_THREE, log_t3)
-    if r_over_b == 0.0 or not born.couplings.nnlo:
-        return first, a * r_over_b
-    w = colour_sum(interpolate(born.nlo, state, first.u, first.v), running(born, ACTIVE_FLAVOURS, log_t3))
-    return first, a * r_over_b * add_positively(1.0, a * (w + running(born, COMPENSATION, log_t3)))
+    """Return a random 2 -> 3 branching and its density, a(t3) R/B [1 + a w + a^2 (K2 + kappa)]: eqs. (9), (20)."""
+    first, r_over_b = three_partons(born, state, Vertex(TWO_TO_THREE, log_t3, False, 0.0, 0.0), log_t3, rng)
+    at_t3, w = running(born, log_t3), 0.0
+    if r_over_b > 0.0 and born.couplings.nnlo:
+        w = colour_sum(interpolate(born.nlo, state, first.u, first.v), at_t3.flavours)
+    return first, r_over_b * rates.two_to_three(at_t3, log_t3, math.exp(0.5 * log_t3), w)
 
 
 def two_to_four(
     born: Born, state: int, channel: Channel, log_t4: float, rng: State
 ) -> tuple[FirstBranching, FourPartons, float]:
-    """Return a random 2 -> 4 branching and its density, a(t4)^2 RR/B for t3 < t4: eqs. (19) and (32)."""
+    """Return a random 2 -> 4 branching and its density, a(t4)^2 RR/B (1 + a hard) for t3 < t4: eqs. (19), (32)."""
     log_t3, cos_phi, sin_phi, jacobian = densities.direct_point(
         state, channel, log_t4, uniform(rng), 2.0 * uniform(rng) - 1.0
     )
-    first, r_over_b = three_partons(born, state, Vertex(TWO_TO_FOUR, log_t4, channel.splitting, 0.0), log_t3, rng)
+    first, r_over_b = three_partons(born, state, Vertex(TWO_TO_FOUR, log_t4, channel.splitting, 0.0, 0.0), log_t3, rng)
     if r_over_b == 0.0:
         return first, NO_LAST, 0.0
     last, rr_over_r = four_partons(born, first, channel, (log_t4, cos_phi, sin_phi), rng)
-    pair_term = running(born, PAIRS, log_t4) if channel.splitting else 1.0
-    return first, last, running(born, TWO_TO_FOUR, log_t4) * pair_term * jacobian * r_over_b * rr_over_r
+    at_t4 = running(born, log_t4)
+    pair_term = at_t4.pairs if channel.splitting else 1.0
+    return first, last, rates.two_to_four(at_t4, math.exp(0.5 * log_t4)) * pair_term * jacobian * r_over_b * rr_over_r
 
 
 def three_to_four(
     born: Born, first: FirstBranching, channel: Channel, log_t4: float, rng: State
 ) -> tuple[FourPartons, float]:
-    """Return a random 3 -> 4 branching and its density, a(t4) RR/R with a in the CMW scheme: eq. (24)."""
+    """Return a random 3 -> 4 branching and its density, a(t4) RR/R (1 + K a + K2 a^2) (1 + a h + a hard): eq. (24)."""
     last, rr_over_r = four_partons(born, first, channel, (log_t4, *azimuth(rng)), rng)
-    pair_term = running(born, PAIRS, log_t4) if channel.splitting else 1.0
-    return last, running(born, THREE_TO_FOUR, log_t4) * pair_term * rr_over_r
+    log_t3, at_t4 = first.vertex.log_t, running(born, log_t4)
+    h = rates.hand_over_term(running(born, log_t3), log_t3, math.exp(0.5 * (log_t4 - log_t3)))
+    pair_term = at_t4.pairs if channel.splitting else 1.0
+    return last, rates.three_to_four(at_t4, math.exp(0.5 * log_t4), h) * pair_term * rr_over_r
 
 
 def three_partons(born: Born, state: int, vertex: Vertex, log_t3: float, rng: State) -> tuple[FirstBranching, float]:
@@ -154,9 +151,8 @@ def is_accepted(density: float, ceiling: float, rng: State) -> bool:
     return uniform(rng) * ceiling < density
 
 
-def running(born: Born, column: int, log_t: float) -> float:
-    """Return a coupling, or another column of their table, at a scale."""
-    return look_up(born.couplings, log_t, NOMINAL, column)
+def running(born: Born, log_t: float) -> Row:
+    return row_at(born.couplings, log_t, NOMINAL)
 
 
 def any_flavour(rng: State) -> int:

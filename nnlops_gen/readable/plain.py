@@ -1,8 +1,8 @@
 """The plain shower: step 7 of arXiv:2108.07133, in GeV and without photons.
 
 Each search starts afresh: it scatters trials over every antenna's whole phase space, and keeps the hardest that is
-accepted. A trial makes a whole new state, at rest, and every clustering of that state is searched. Only the antennae,
-the factors for masses, the map and the couplings are shared with the fast shower.
+accepted. A trial makes a whole new state, and every clustering of that state is searched. Only the formulae and the
+couplings are shared with the fast shower.
 """
 
 import math
@@ -12,6 +12,7 @@ from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, GLUON
 from nnlops_gen.compiled.rng import State, azimuth, exponential, uniform
 from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, PLAIN, Couplings, look_up
 from nnlops_gen.evolution.heavy_pairs import give_mass
+from nnlops_gen.formulae import double_soft
 from nnlops_gen.formulae.antennae import eikonal, emission_weight, splitting_weight
 from nnlops_gen.formulae.global_recoil import LARGEST_JACOBIAN, NEWTON_ITERATIONS, branch_both_ways, jacobian_cap
 from nnlops_gen.formulae.maps import SHARED, SPLITTING, Branching
@@ -19,17 +20,13 @@ from nnlops_gen.formulae.masses import HeavyQuarks, dead_cone, mass2, massive_re
 from nnlops_gen.formulae.massive_maps import Antenna, lightlike
 from nnlops_gen.formulae.qcd import FLAVOURS, N
 from nnlops_gen.formulae.rows import to_rest
+from nnlops_gen.formulae.spin import analysing_power, azimuthal_density, eikonal_plane
 from nnlops_gen.formulae.vectors import Momentum, dot
+from nnlops_gen.readable.sectors import Particle, is_in_sector, partner, twice_dot
+from nnlops_gen.readable.spin import Fork, fork_of, matched_tree, polarisation
 from nnlops_gen.shower.colour import LARGEST_RATIO
 
-_CEILING = 3.5  # of `antenna_density` in logit u and logit v, over the coupling at the cutoff
-
-
-class Particle(NamedTuple):
-    p: Momentum
-    mass2: float
-    pdg: int
-    tags: tuple[int, int]  # of colour and anticolour; 0 for none
+_CEILING = 4.0  # of the first factors of `next_branching` in logit u and logit v, over the coupling at the cutoff
 
 
 class Decaying(NamedTuple):
@@ -39,6 +36,15 @@ class Decaying(NamedTuple):
     born_pdg: int  # of the Born quark or gluon
     couplings: Couplings
     heavy: HeavyQuarks
+
+
+class Showering(NamedTuple):
+    """The event so far."""
+
+    partons: list[Particle]
+    total: Momentum  # it holds the recoil, which one boost takes out at the end
+    tree: list[Fork]
+    scale2: float  # p_T^2 of the last branching
 
 
 class PlainTrial(NamedTuple):
@@ -53,31 +59,31 @@ class PlainTrial(NamedTuple):
     s: float  # s_IK
 
 
-def plain_shower(system: Decaying, state: list[Particle], scale2: float, rng: State) -> list[Particle]:
+def plain_shower(system: Decaying, partons: list[Particle], scale2: float, rng: State) -> list[Particle]:
     """Return the partons at the cutoff, from those at a p_T^2."""
-    while True:
-        new, scale2 = next_branching(system, state, scale2, rng)
-        if len(new) == len(state):
-            return state
-        state = new
+    event = Showering(partons, Momentum(0.0, 0.0, 0.0, system.mass), matched_tree(partons, system.born_pdg), scale2)
+    while event.scale2 > math.exp(system.couplings.log_cutoff):
+        event = next_branching(system, event, rng)
+    return [Particle(to_rest(a.p, event.total, system.mass), a.mass2, a.pdg, a.tags, a.line) for a in event.partons]
 
 
-def next_branching(system: Decaying, state: list[Particle], scale2: float, rng: State) -> tuple[list[Particle], float]:
-    """Return the state after the hardest accepted trial below a scale, and its scale; or the same state."""
-    best, best_scale2 = state, math.exp(system.couplings.log_cutoff)
+def next_branching(system: Decaying, event: Showering, rng: State) -> Showering:
+    """Return the event after the hardest accepted trial below its scale; or as it is, at the cutoff."""
+    best = Showering(event.partons, event.total, event.tree, math.exp(system.couplings.log_cutoff))
     ceiling = _CEILING * look_up(system.couplings, system.couplings.log_cutoff, NOMINAL, PLAIN)
-    for trial in scatter_trials(state, system.couplings.log_cutoff, ceiling * LARGEST_JACOBIAN, rng):
+    for trial in scatter_trials(event.partons, system.couplings.log_cutoff, ceiling * LARGEST_JACOBIAN, rng):
         u, v, t = trial.u, trial.v, trial.u * trial.v * trial.s
-        if u + v >= 1.0 or not best_scale2 < t < scale2:
+        if u + v >= 1.0 or not best.scale2 < t < event.scale2:
             continue
-        acceptance = antenna_density(system, state, trial) * u * (1.0 - u) * v * (1.0 - v) / ceiling
-        if acceptance > 1.0:
-            raise ValueError("a density is above its ceiling")
-        if uniform(rng) < acceptance:
-            new, factor = branch(system, state, trial, rng)
-            if uniform(rng) * LARGEST_JACOBIAN < factor and is_in_sector(new, trial, system.born_pdg):
-                best, best_scale2 = with_pair_masses(system, new, trial, rng), t
-    return best, best_scale2
+        room = double_soft.largest_factor(v / (1.0 - u), 1.0, trial.flavour != GLUON)  # for `correlations`
+        density = antenna_density(system, event.partons, trial) * u * (1.0 - u) * v * (1.0 - v)
+        if is_accepted(room * density, ceiling, rng):
+            new, total, factor = branch(system, event, trial, rng)
+            made = trial.emitter, len(new) - 1, trial.recoiler
+            if is_accepted(factor, room * LARGEST_JACOBIAN, rng) and is_in_sector(new, made, system.born_pdg):
+                fork = finish(system, new, trial, event.partons[trial.emitter].line, rng)
+                best = Showering(new, total, event.tree + [fork], t)
+    return best
 
 
 def scatter_trials(state: list[Particle], log_cutoff: float, density: float, rng: State) -> list[PlainTrial]:
@@ -93,13 +99,18 @@ def scatter_trials(state: list[Particle], log_cutoff: float, density: float, rng
             expected = density * (2.0 * edge) ** 2 - exponential(rng)
             while expected > 0.0:
                 u, v = flat_in_logit(edge, rng), flat_in_logit(edge, rng)
-                trials.append(PlainTrial(i, k, side, 1 + int(FLAVOURS * uniform(rng)) if splits else GLUON, u, v, s))
+                if splits:
+                    trials.append(PlainTrial(i, k, side, 1 + int(FLAVOURS * uniform(rng)), u, v, s))
+                elif u < v:  # a gluon counts as emitted by the parent that it is closer to
+                    trials.append(PlainTrial(i, k, COLOUR, GLUON, u, v, s))
+                else:
+                    trials.append(PlainTrial(k, i, ANTICOLOUR, GLUON, v, u, s))
                 expected -= exponential(rng)
     return trials
 
 
 def antenna_density(system: Decaying, state: list[Particle], trial: PlainTrial) -> float:
-    """Return dP / (du dv), eq. (6), but for the factor of `branch` and the sector."""
+    """Return dP / (du dv), eq. (6), but for the factor of `branch` and the sector. a holds K and K2."""
     emitter, recoiler, u, v = state[trial.emitter], state[trial.recoiler], trial.u, trial.v
     log_t, mu_I, mu_K = math.log(u * v * trial.s), emitter.mass2 / trial.s, recoiler.mass2 / trial.s
     a = look_up(system.couplings, log_t, NOMINAL, PLAIN)
@@ -110,85 +121,80 @@ def antenna_density(system: Decaying, state: list[Particle], trial: PlainTrial) 
     return 0.5 * a * N * antenna * dead_cone(u, v, mu_I) * dead_cone(v, u, mu_K)
 
 
-def branch(system: Decaying, state: list[Particle], trial: PlainTrial, rng: State) -> tuple[list[Particle], float]:
-    """Return the new state at a random azimuth, and the factors that need it: the Jacobian, and colour or mass."""
-    emitter, recoiler, emits = state[trial.emitter], state[trial.recoiler], trial.flavour == GLUON
-    cos_phi, sin_phi = azimuth(rng)
+def branch(system: Decaying, event: Showering, trial: PlainTrial, rng: State) -> tuple[list[Particle], Momentum, float]:
+    """Return the new partons at a random azimuth, their total momentum, and the factors that need them."""
+    state, emits = event.partons, trial.flavour == GLUON
+    emitter, recoiler, (cos_phi, sin_phi) = state[trial.emitter], state[trial.recoiler], azimuth(rng)
     point = Branching(trial.u, trial.v, cos_phi, sin_phi, SHARED if emits else SPLITTING)
     antenna = Antenna(emitter.p, recoiler.p, emitter.mass2, recoiler.mass2)
-    made = branch_both_ways(antenna, point, Momentum(0.0, 0.0, 0.0, system.mass), NEWTON_ITERATIONS)[0]
+    made = branch_both_ways(antenna, point, event.total, NEWTON_ITERATIONS)[0]
     if not made.jacobian > 0.0:
-        return state, 0.0
+        return state, event.total, 0.0
+    factor, abelian = correlations(system, event, trial, made.p_i, made.p_j) if emitter.pdg == GLUON else (1.0, 1.0)
     if emits:
-        pdg_i, pdg_j, tag, factor = emitter.pdg, GLUON, 100 + len(state), colour_factor(state, made.p_j)
+        pdg_i, pdg_j, tag = emitter.pdg, GLUON, 100 + len(state)
+        factor *= colour_factor(state, made.p_j, abelian)
     else:
         pdg_j = trial.flavour if trial.side == COLOUR else -trial.flavour
-        velocity = pair_velocity(system.heavy, trial.flavour, 2.0 * dot(made.p_i, made.p_j))
-        pdg_i, tag, factor = -pdg_j, 0, pair_factor(velocity)
-    colour, anticolour = emitter.tags
+        pdg_i, tag = -pdg_j, 0
+        factor *= pair_factor(pair_velocity(system.heavy, trial.flavour, 2.0 * dot(made.p_i, made.p_j)))
+    (colour, anticolour), line = emitter.tags, 2 + 2 * len(state)
     tags_i, tags_j = ((tag, anticolour), (colour, tag)) if trial.side == COLOUR else ((colour, tag), (tag, anticolour))
-    new = state + [Particle(made.p_j, 0.0, pdg_j, tags_j)]
-    new[trial.emitter] = Particle(made.p_i, emitter.mass2, pdg_i, tags_i)
-    new[trial.recoiler] = Particle(made.p_k, recoiler.mass2, recoiler.pdg, recoiler.tags)
-    at_rest = [Particle(to_rest(a.p, made.total, system.mass), a.mass2, a.pdg, a.tags) for a in new]
-    return at_rest, factor * min(made.jacobian, jacobian_cap(trial.u, trial.v))
+    new = state + [Particle(made.p_j, 0.0, pdg_j, tags_j, line + 1)]
+    new[trial.emitter] = Particle(made.p_i, emitter.mass2, pdg_i, tags_i, line)
+    new[trial.recoiler] = Particle(made.p_k, recoiler.mass2, recoiler.pdg, recoiler.tags, recoiler.line)
+    return new, made.total, factor * min(made.jacobian, jacobian_cap(trial.u, trial.v))
 
 
-def colour_factor(state: list[Particle], p_j: Momentum) -> float:
+def correlations(
+    system: Decaying, event: Showering, trial: PlainTrial, p_i: Momentum, p_j: Momentum
+) -> tuple[float, float]:
+    """Return the factors for a gluon's spin and for two soft partons: on the antenna, and on the abelian term."""
+    state, quarks, z = event.partons, trial.flavour != GLUON, trial.v / (1.0 - trial.u)
+    gluon, k, b = state[trial.emitter], state[trial.recoiler], state[partner(state, trial.emitter, 1 - trial.side)]
+    power = analysing_power(z * (1.0 - z), quarks)
+    plane = eikonal_plane(p_i, p_j, 2.0 * dot(p_i, p_j), k.p, 2.0 * dot(p_i, k.p))
+    by_tree = azimuthal_density(power, polarisation(event.tree, gluon.line), plane)
+    if not system.couplings.nnlo or k.line == b.line:
+        return by_tree, 1.0
+    s_k, s_b = twice_dot(gluon, k), twice_dot(gluon, b)
+    soft = double_soft.softness(s_k, s_b, twice_dot(k, b), (k.mass2, b.mass2))
+    n_k, n_b = double_soft.lightlike_beside(gluon.p, k.p, k.mass2), double_soft.lightlike_beside(gluon.p, b.p, b.mass2)
+    pair = double_soft.soft_pair(n_k, p_j, p_i, n_b)
+    by_current = azimuthal_density(power, eikonal_plane(gluon.p, b.p, s_b, k.p, s_k), plane)
+    rho = double_soft.over_antenna(pair, z * (1.0 - z), quarks)
+    return double_soft.branching_factor(rho, soft, by_tree, by_current), double_soft.abelian_factor(pair, soft)
+
+
+def colour_factor(state: list[Particle], p_j: Momentum, correlated: float) -> float:
     """Return C / N for a gluon j: the quarks lack 1 / N^2 of their abelian radiation."""
     dipoles = abelian = 0.0
     for a in state:
         for b in state:
-            soft = eikonal(2.0 * dot(a.p, b.p), 2.0 * dot(a.p, p_j), 2.0 * dot(b.p, p_j), a.mass2, b.mass2)
+            soft = eikonal(twice_dot(a, b), 2.0 * dot(a.p, p_j), 2.0 * dot(b.p, p_j), a.mass2, b.mass2)
             if a.tags[COLOUR] != 0 and a.tags[COLOUR] == b.tags[ANTICOLOUR]:
                 dipoles += soft
             if a.pdg != GLUON and b.pdg != GLUON:
                 abelian += 0.5 * soft if a.pdg * b.pdg < 0 else -0.5 * soft
-    return 1.0 - min(abelian / dipoles, LARGEST_RATIO) / N**2
+    return 1.0 - min(max(correlated * abelian / dipoles, 0.0), LARGEST_RATIO) / N**2
 
 
-def is_in_sector(new: list[Particle], trial: PlainTrial, born_pdg: int) -> bool:
-    """Say whether no clustering has a smaller resolution than the trial's own: eq. (30)."""
-    own = resolution(new[trial.emitter], new[-1], new[trial.recoiler])
-    return own <= (1.0 + 1e-9) * min([resolution(new[i], new[j], new[k]) for i, j, k in clusterings(new, born_pdg)])
+def finish(system: Decaying, new: list[Particle], trial: PlainTrial, parent: int, rng: State) -> Fork:
+    """Return the branching for the spin tree. A new pair is massless until it has passed all vetoes, and is changed."""
+    i, j, k = new[trial.emitter], new[-1], new[trial.recoiler]
+    if trial.flavour == GLUON:
+        return fork_of(parent, i, j, k, 1.0)
+    quark2, velocity = mass2(system.heavy, trial.flavour), pair_velocity(system.heavy, trial.flavour, twice_dot(i, j))
+    p_i, p_j, isotropic = give_mass(i.p, j.p, velocity, rng)
+    new[trial.emitter] = Particle(p_i, quark2, i.pdg, i.tags, i.line)
+    new[-1] = Particle(p_j, quark2, j.pdg, j.tags, j.line)
+    return fork_of(parent, i, j, k, 0.0 if isotropic else 1.0)
 
 
-def clusterings(state: list[Particle], born_pdg: int) -> list[tuple[int, int, int]]:
-    """Return the positions i, j, k of each gluon j and each pair i j, unless they lead away from the Born state."""
-    codes, found = [a.pdg for a in state], []
-    for j, pdg in enumerate(codes):
-        if pdg == GLUON:
-            if not (born_pdg == GLUON and len(state) == 3 and codes.count(GLUON) == 1):
-                found.append((partner(state, j, ANTICOLOUR), j, partner(state, j, COLOUR)))
-        elif abs(pdg) != born_pdg or codes.count(born_pdg) > 1:
-            k = partner(state, j, COLOUR if pdg > 0 else ANTICOLOUR)
-            found += [(i, j, k) for i in range(len(state)) if codes[i] == -pdg and i != k]
-    return found
-
-
-def resolution(i: Particle, j: Particle, k: Particle) -> float:
-    s_ij, s_jk, s_ik = 2.0 * dot(i.p, j.p), 2.0 * dot(j.p, k.p), 2.0 * dot(i.p, k.p)
-    if j.pdg == GLUON:
-        return s_ij * s_jk / (s_ij + s_jk + s_ik)
-    pair = s_ij + i.mass2 + j.mass2
-    return pair * (pair + s_jk) / (pair + s_jk + s_ik)
-
-
-def with_pair_masses(system: Decaying, new: list[Particle], trial: PlainTrial, rng: State) -> list[Particle]:
-    """A new pair is massless until it has passed all vetoes."""
-    if trial.flavour != GLUON:
-        i, j, quark2 = new[trial.emitter], new[-1], mass2(system.heavy, trial.flavour)
-        p_i, p_j = give_mass(i.p, j.p, pair_velocity(system.heavy, trial.flavour, 2.0 * dot(i.p, j.p)), rng)
-        new[trial.emitter], new[-1] = Particle(p_i, quark2, i.pdg, i.tags), Particle(p_j, quark2, j.pdg, j.tags)
-    return new
-
-
-def partner(state: list[Particle], n: int, side: int) -> int:
-    """Return the position of a parton's colour neighbour on one side, or -1."""
-    for m, other in enumerate(state):
-        if state[n].tags[side] != 0 and other.tags[1 - side] == state[n].tags[side]:
-            return m
-    return -1
+def is_accepted(density: float, ceiling: float, rng: State) -> bool:
+    if density > ceiling:
+        raise ValueError("a density is above its ceiling")
+    return uniform(rng) * ceiling < density
 
 
 def flat_in_logit(edge: float, rng: State) -> float:

@@ -6,7 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from nnlops_gen.base.arrays import Array, Integers
-from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, THREE_TO_FOUR, TWO_TO_THREE, Couplings, Vertex, at_unit_mass
+from nnlops_gen.evolution.couplings import (
+    HARD,
+    HIGHER,
+    NOMINAL,
+    PAIRS,
+    THREE_TO_FOUR,
+    TWO_TO_THREE,
+    Couplings,
+    Vertex,
+    at_unit_mass,
+)
 from nnlops_gen.evolution.photons import NEVER
 from nnlops_gen.evolution.settings import Settings
 from nnlops_gen.formulae.histories import MAX_CHANNELS, Channel, channel_of
@@ -26,7 +36,7 @@ _MARGIN = 1.25  # over the fast shower's largest overestimates, so that one that
 # What a history holds for a branching that did not happen.
 _NOTHING = Momentum(0.0, 0.0, 0.0, 0.0)
 NO_FIRST = FirstBranching(
-    Vertex(TWO_TO_THREE, NEVER, False, 0.0),
+    Vertex(TWO_TO_THREE, NEVER, False, 0.0, 0.0),
     0,
     0.0,
     0.0,
@@ -57,7 +67,8 @@ def _second_ceilings(model: Model, log_cutoff: float) -> Array:
     largest = model.couplings.values[:, NOMINAL].max(axis=0)
     splits = [[channel_of(state, n).splitting for n in range(MAX_CHANNELS)] for state in range(len(model.ordered))]
     extents = np.where(splits, FLAVOURS * largest[PAIRS], -log_cutoff)
-    return largest[THREE_TO_FOUR] * extents * model.ordered_peak.max(axis=-1)
+    correction = 1.0 + largest[HIGHER] * (model.second_terms.max() + largest[HARD])
+    return largest[THREE_TO_FOUR] * correction * extents * model.ordered_peak.max(axis=-1)
 
 
 def born_of(name: str, settings: Settings, mass: float, flavours: tuple[int, int], vector_share: float = 1.0) -> Born:

@@ -1,10 +1,9 @@
 """The stations of the plain shower between its searches: a system's start, its branchings and photons, and its end."""
 
-import math
-
 from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, GLUON, PHOTON
 from nnlops_gen.compiled.elementary import exp, log
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.records import as_index
 from nnlops_gen.compiled.rng import Stream
 from nnlops_gen.compiled.scanning import BLOCK, clear_block
 from nnlops_gen.compiled.stations import DONE
@@ -16,6 +15,7 @@ from nnlops_gen.formulae.massive_maps import emit_from_pair
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.formulae.vectors import Momentum, invariant
 from nnlops_gen.shower.clock import time_at
+from nnlops_gen.shower.matched_tree import plant
 from nnlops_gen.shower.partons import (
     NOBODY,
     Parton,
@@ -30,6 +30,7 @@ from nnlops_gen.shower.partons import (
     store,
 )
 from nnlops_gen.shower.rest_frame import bring_to_rest
+from nnlops_gen.shower.spin_tree import describe, grow
 from nnlops_gen.shower.state import (
     BAD_COLOUR,
     BEGIN,
@@ -85,7 +86,11 @@ def begin(event: Event, context: PlainContext) -> int:
         event.log_range = 2.0 * log(mass) - context.setup.couplings.log_cutoff
         for n in range(event.count):
             _draw_photon_trial(event, partons[n], log(event.scale2))
-    return REFRESH if search.time > 0.0 else END
+    if not search.time > 0.0:
+        return END
+    count, born_pdg = as_index(event.count), starts.born_pdg[system]
+    event.nodes = plant(context.nodes[event.slot], partons, count, context.copies, born_pdg)
+    return REFRESH
 
 
 @jitable
@@ -95,18 +100,17 @@ def sum_rates(event: Event, context: PlainContext) -> int:
     if event.count == len(partons):
         context.results.tally[OUT_OF_PARTONS] = True
         return DONE
-    rate, least_resolution, quarks, log_end, radiator = 0.0, math.inf, 0, setup.couplings.log_cutoff, NOBODY
+    rate, quarks, log_end, radiator = 0.0, 0, setup.couplings.log_cutoff, NOBODY
     rates_before = context.rates_before[event.slot]
     clear_block(rates_before, (event.count - 1) // BLOCK * BLOCK)
     for n in range(event.count):
         parton = partons[n]
         rates_before[n] = rate
         rate += parton.rate[COLOUR] + parton.rate[ANTICOLOUR]
-        least_resolution = min(least_resolution, parton.resolution)
         quarks += parton.pdg < 0
         if parton.photon_trial > log_end:
             log_end, radiator = parton.photon_trial, n
-    event.trial_rate, event.least_resolution, event.quarks, event.radiator = rate, least_resolution, quarks, radiator
+    event.trial_rate, event.quarks, event.radiator = rate, quarks, radiator
     event.dice.time, event.dice.mean_wait = search.time, 1.0 / (rate * setup.clock.tick)
     if setup.probe_rate > 0.0:
         start_probes(event, setup.probe_rate)
@@ -118,7 +122,10 @@ def sum_rates(event: Event, context: PlainContext) -> int:
 def _finish_pair(event: Event, context: PlainContext, i: int, j: int) -> None:
     partons, search, setup = context.partons[event.slot], event.search, context.setup
     p_i, p_j = momentum(partons[i]), momentum(partons[j])
-    p_i, p_j = give_mass(p_i, p_j, pair_velocity(setup.heavy, search.flavour, invariant(p_i, p_j)), event.dice.random)
+    velocity = pair_velocity(setup.heavy, search.flavour, invariant(p_i, p_j))
+    p_i, p_j, isotropic = give_mass(p_i, p_j, velocity, event.dice.random)
+    if isotropic:
+        context.nodes[event.slot, event.nodes].value = 0.0  # it shows nothing of its gluon's polarisation
     move(partons[i], p_i)
     move(partons[j], p_j)
     partons[i].mass2 = partons[j].mass2 = mass2(setup.heavy, search.flavour)
@@ -132,11 +139,14 @@ def after_branching(event: Event, context: PlainContext) -> int:
     """Take in the branching that has just been applied to the partons."""
     partons, search = context.partons[event.slot], event.search
     i, j, side = search.emitter, event.count, search.side
+    k, nodes = partons[j].partner[side], context.nodes[event.slot]
+    describe(nodes[event.nodes], partons[i], partons[j], partons[k], 1.0)
     if search.flavour != GLUON:
         _finish_pair(event, context, i, j)
+    grow(nodes, event.nodes, partons[i], partons[j])
+    event.nodes += 1
     move(event.total, momentum(search.total))
     event.count, event.scale2 = j + 1, read(context.setup.clock.pt2, search.time)
-    k = partons[j].partner[side]
     event.stale[0], event.stale[1], event.stale[2], event.stales = i, j, k, 3
     _mark_stale(event, partons[i].partner[1 - side])
     _mark_stale(event, partons[k].partner[side])

@@ -10,6 +10,7 @@ from nnlops_gen.base.particles import GLUON
 from nnlops_gen.compiled import rng
 from nnlops_gen.compiled.elementary import on_circle
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.compiled.records import Record
 from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.formulae.global_recoil import (
     LARGEST_MEAN_JACOBIAN,
@@ -22,8 +23,9 @@ from nnlops_gen.formulae.maps import SHARED, SPLITTING, Branching
 from nnlops_gen.formulae.masses import dead_cone, massive_recoiler, pair_factor, pair_velocity
 from nnlops_gen.formulae.massive_maps import Antenna
 from nnlops_gen.formulae.tables import read
-from nnlops_gen.formulae.vectors import Momentum
+from nnlops_gen.formulae.vectors import Momentum, invariant
 from nnlops_gen.shower.colour import colour_veto
+from nnlops_gen.shower.correlations import correlation_veto
 from nnlops_gen.shower.partons import NOBODY, Body, antenna_of, apply, body_of, momentum, move, partner_of, undo
 from nnlops_gen.shower.sector_veto import in_sector, resolution_between
 from nnlops_gen.shower.state import (
@@ -184,11 +186,24 @@ def recoil_slowly(event: Event, context: PlainContext) -> int:
 
 
 @jitable
+def _is_closer(angle: float, search: Record) -> bool:
+    """Say whether the new parton is within an angle of one that it comes from."""
+    p_i, p_j, p_k = momentum(search.p_i), momentum(search.p_j), momentum(search.p_k)
+    least = angle * angle * p_j.e
+    return invariant(p_i, p_j) < least * p_i.e or (search.flavour == GLUON and invariant(p_k, p_j) < least * p_k.e)
+
+
+@jitable
 def veto(event: Event, context: PlainContext) -> int:
-    """Veto on the colour factor and on the sector. What passes is applied, unless it is a probe."""
-    search, partons = event.search, context.partons[event.slot]
+    """Veto on a gluon's correlations, on colour and on the sector. What passes is applied, unless it is a probe."""
+    search, partons, angle = event.search, context.partons[event.slot], context.setup.ingredients.smallest_angle
+    if angle > 0.0 and _is_closer(angle, search):
+        return DRAW
+    vetoed, abelian = correlation_veto(event, context) if partons[search.emitter].pdg == GLUON else (False, 1.0)
+    if vetoed:
+        return DRAW
     if search.flavour == GLUON:
-        vetoed, capped = colour_veto(partons, event.count, momentum(search.p_j), dice_in_use(event).random)
+        vetoed, capped = colour_veto(partons, event.count, momentum(search.p_j), abelian, dice_in_use(event).random)
         context.results.tally[CAPPED_COLOUR] += capped
         if vetoed:
             return DRAW

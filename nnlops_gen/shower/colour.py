@@ -38,11 +38,13 @@ def abelian_ratio(partons: Partons, count: int, p_j: Momentum) -> float:
 
 
 @jitable
-def colour_veto(partons: Partons, count: int, p_j: Momentum, random: State) -> tuple[bool, bool]:
+def colour_veto(partons: Partons, count: int, p_j: Momentum, factor: float, random: State) -> tuple[bool, bool]:
     """Veto a gluon with the probability ratio / N^2. The partons are those before its emission.
+
+    The factor on the ratio is that of `double_soft.abelian_factor`.
 
     Return whether it is vetoed, and whether its ratio was found above the cap. Most are kept without a look at it.
     """
     level = N * N * uniform(random)
-    ratio = abelian_ratio(partons, count, p_j) if level < LARGEST_RATIO else 0.0
+    ratio = factor * abelian_ratio(partons, count, p_j) if level < LARGEST_RATIO else 0.0
     return level < ratio, ratio > LARGEST_RATIO

@@ -6,7 +6,8 @@ gluon's share of I's energy, and its splittings. A unit of the clock holds, with
     emissions:   J C a u v / 2  dv / v  <=  J_max C_A d ln x,     x = v for a quark I and v / (1 - v) for a gluon
     splittings:  J C a u / 2    dv      <=  J_max dv / 2          for each flavour
 
-J is the mean over two opposite azimuths, which one trial stands for together. The range of x is the one at the
+A gluon's rates are raised for the double-soft factor, as far as it is soft. Its spin correlation fits below the same
+bounds. J is the mean over two opposite azimuths, which one trial stands for together. The range of x is the one at the
 cutoff, so that the rate of trials is constant from one branching to the next.
 """
 
@@ -17,10 +18,12 @@ from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, GLUON
 from nnlops_gen.compiled.elementary import log
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.stations import InVectors
+from nnlops_gen.formulae.double_soft import GLUON_HEADROOM, PAIR_HEADROOM, softness
 from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN
 from nnlops_gen.formulae.masses import heaviest_open
 from nnlops_gen.formulae.massive_maps import Antenna, lightlike
 from nnlops_gen.formulae.qcd import CA
+from nnlops_gen.formulae.sectors import pt2
 from nnlops_gen.shower.partons import (
     GLUON_EMITS,
     GLUON_RECOILS,
@@ -30,12 +33,12 @@ from nnlops_gen.shower.partons import (
     Parton,
     Partons,
     body_of,
+    invariant_between,
     partner_of,
 )
-from nnlops_gen.shower.sector_veto import resolution_between
 from nnlops_gen.shower.state import REFRESH, SUM_RATES, Event, PlainContext, Setup
 
-EMISSION_RATE = LARGEST_MEAN_JACOBIAN * CA
+_FARTHEST_X = 16.0  # of a soft gluon. Past it lies 0.2% of what two soft partons do to an event shape.
 
 
 class _Partner(NamedTuple):
@@ -47,6 +50,13 @@ class _Stale(NamedTuple):
     scale2: float
     own: Body
     partners: tuple[_Partner, _Partner]
+
+
+class _Emitter(NamedTuple):
+    is_gluon: bool
+    resolution: float
+    softness: float
+    reach: float
 
 
 class _Half(NamedTuple):
@@ -70,13 +80,38 @@ def reach(scale2: float, resolution: float) -> float:
 
 
 @jitable
-def rate_of_a_flavour(setup: Setup) -> float:
-    return 0.5 * LARGEST_MEAN_JACOBIAN * setup.largest_pairs
+def _soft_reach(soft: float) -> float:
+    return 1.0 + (_FARTHEST_X - 1.0) * soft
 
 
 @jitable
-def splitting_rate(setup: Setup, gluon: bool, s: float) -> float:
-    return heaviest_open(setup.heavy, s) * rate_of_a_flavour(setup) if gluon else 0.0
+def is_in_reach(x: float, scale2: float, resolution: float, soft: float) -> bool:
+    """Say whether an emission can be in its sector.
+
+    That of a soft gluon has a part past `reach`, where j lies beyond i in rapidity. It needs q > (2 z - 1)^2 (1 - z).
+    """
+    in_soft_sector = (x < _soft_reach(soft)) & ((x - 1.0) * (x - 1.0) * resolution < (1.0 + x) ** 3 * scale2)
+    return in_soft_sector | (x < reach(scale2, resolution))
+
+
+@jitable
+def headroom(soft: float, quarks: bool) -> float:
+    return 1.0 + soft * (PAIR_HEADROOM if quarks else GLUON_HEADROOM)
+
+
+@jitable
+def emission_rate(soft: float) -> float:
+    return LARGEST_MEAN_JACOBIAN * CA * headroom(soft, False)
+
+
+@jitable
+def rate_of_a_flavour(setup: Setup, soft: float) -> float:
+    return 0.5 * LARGEST_MEAN_JACOBIAN * setup.largest_pairs * headroom(soft, True)
+
+
+@jitable
+def splitting_rate(setup: Setup, gluon: bool, s: float, soft: float) -> float:
+    return heaviest_open(setup.heavy, s) * rate_of_a_flavour(setup, soft) if gluon else 0.0
 
 
 @jitable
@@ -95,7 +130,8 @@ def _fetch(event: Event, context: PlainContext) -> _Stale:
 
 
 @jitable
-def _half(own: Body, gluon: bool, partner: _Partner, highest: float, setup: Setup) -> _Half:
+def _half(own: Body, emitter: _Emitter, partner: _Partner, setup: Setup) -> _Half:
+    gluon, soft = emitter.is_gluon, emitter.softness
     s = lightlike(Antenna(own.p, partner.body.p, own.mass2, partner.body.mass2))[2]
     parents = (
         GLUON_EMITS * gluon + GLUON_RECOILS * (partner.pdg == GLUON) + MASSIVE * (own.mass2 + partner.body.mass2 > 0.0)
@@ -104,25 +140,29 @@ def _half(own: Body, gluon: bool, partner: _Partner, highest: float, setup: Setu
     room = s * (1.0 / setup.cutoff2)
     if partner.pdg == 0 or not room > 4.0:
         return _Half(0.0, s, 0.0, parents)
-    largest_x = min(highest, room)
-    emissions = EMISSION_RATE * log(largest_x * (math.sqrt(room) - gluon))
-    return _Half(emissions + splitting_rate(setup, gluon, s), s, largest_x, parents)
+    largest_x = min(emitter.reach, room)
+    emissions = emission_rate(soft) * log(largest_x * (math.sqrt(room) - gluon))
+    return _Half(emissions + splitting_rate(setup, gluon, s, soft), s, largest_x, parents)
 
 
 @jitable
-def _overestimates(stale: _Stale, context: PlainContext) -> tuple[float, _Half, _Half]:
-    """Return a parton's resolution, and its overestimates for all lower scales until it or a partner moves."""
-    own, (one, other) = stale.own, stale.partners
+def _overestimates(stale: _Stale, context: PlainContext) -> tuple[_Emitter, _Half, _Half]:
+    """Return a parton's overestimates for all lower scales, until it or a partner moves."""
+    own, (one, other), setup = stale.own, stale.partners, context.setup
     gluon = (one.pdg != 0) & (other.pdg != 0)
-    resolution = resolution_between(other.body, own, one.body) if gluon else math.inf
-    highest, setup = reach(stale.scale2, resolution), context.setup
-    return resolution, _half(own, gluon, one, highest, setup), _half(own, gluon, other, highest, setup)
+    s_one, s_other = invariant_between(own, one.body), invariant_between(other.body, own)
+    s_both = invariant_between(other.body, one.body)
+    resolution = pt2(s_other, s_one, s_both) if gluon else math.inf
+    masses2 = one.body.mass2, other.body.mass2
+    soft = softness(s_one, s_other, s_both, masses2) if gluon & setup.ingredients.double_soft else 0.0
+    emitter = _Emitter(gluon, resolution, soft, max(reach(stale.scale2, resolution), _soft_reach(soft)))
+    return emitter, _half(own, emitter, one, setup), _half(own, emitter, other, setup)
 
 
 @jitable
-def _commit(event: Event, fresh: tuple[float, _Half, _Half], context: PlainContext) -> int:
+def _commit(event: Event, fresh: tuple[_Emitter, _Half, _Half], context: PlainContext) -> int:
     parton = context.partons[event.slot, event.stale[event.stales]]
-    parton.resolution = fresh[0]
+    parton.resolution, parton.softness = fresh[0].resolution, fresh[0].softness
     parton.rate[COLOUR], parton.antenna[COLOUR], parton.reach[COLOUR], parton.parents[COLOUR] = fresh[1]
     parton.rate[ANTICOLOUR], parton.antenna[ANTICOLOUR], parton.reach[ANTICOLOUR], parton.parents[ANTICOLOUR] = fresh[2]
     return REFRESH if event.stales else SUM_RATES

@@ -25,8 +25,10 @@ _PARTON = record_type(
     ("pdg", np.int32),
     ("partner", np.int32, 2),  # on each side; NOBODY on a quark's bare side, and for a photon
     ("mate", np.int32),  # of a quark: the antiquark that was made with it, if the two are neutral; else NOBODY
+    ("line", np.int32),  # in the tree of spin_tree.py
     ("photon_trial", float),  # ln p_T^2 of the next one; -inf but for a quark that has a mate
     ("resolution", float),  # of a gluon between its partners; infinite for a quark
+    ("softness", float),  # of a gluon, as in formulae/double_soft.py; 0 for a quark, and below NNLO
     # The overestimate on each side, of half an antenna.
     ("rate", float, 2),  # of trials
     ("antenna", float, 2),  # s_IK
@@ -98,7 +100,7 @@ def create(parton: Parton, pdg: int, p: Momentum) -> None:
 
 
 @jitable
-def _link(partons: Partons, first: int, side: int, second: int) -> None:
+def link(partons: Partons, first: int, side: int, second: int) -> None:
     partons[first].partner[side] = second
     partons[second].partner[side ^ 1] = first
 
@@ -112,9 +114,9 @@ def apply(partons: Partons, j: int, change: Change) -> None:
     pdg_j = -change.flavour if side == ANTICOLOUR and change.flavour != GLUON else change.flavour
     create(partons[j], pdg_j, momentum(change.p_j))
     move(partons[k], momentum(change.p_k))
-    _link(partons, j, side, k)
+    link(partons, j, side, k)
     if change.flavour == GLUON:
-        _link(partons, i, side, j)
+        link(partons, i, side, j)
     else:
         partons[i].pdg = -pdg_j
         partons[i].partner[side] = NOBODY
@@ -126,7 +128,7 @@ def undo(partons: Partons, j: int, change: Change, p_I: Momentum, p_K: Momentum)
     i, k = change.emitter, as_index(partons[j].partner[change.side])
     move(partons[i], p_I)
     move(partons[k], p_K)
-    _link(partons, i, change.side, k)
+    link(partons, i, change.side, k)
     if change.flavour != GLUON:
         partons[i].pdg = GLUON
 
@@ -158,7 +160,7 @@ def load(partons: Partons, rows: Particles, system: int) -> bool:
         for m in range(count):
             if tag != 0 and tag == rows.colours[first + m, ANTICOLOUR]:
                 valid &= (m != n) & (partons[n].partner[COLOUR] == partons[m].partner[ANTICOLOUR] == NOBODY)
-                _link(partons, n, COLOUR, m)
+                link(partons, n, COLOUR, m)
     for n in range(count):
         pdg = partons[n].pdg
         valid &= (partons[n].partner[COLOUR] != NOBODY) == (0 < pdg <= GLUON)

@@ -5,6 +5,7 @@ This is its fast form. Read readable/plain.py first: it shows the algorithm that
 
 import math
 from collections import Counter
+from functools import cache, partial
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from nnlops_gen.evolution.settings import Settings
 from nnlops_gen.shower import bookkeeping, branching, overestimates, state, trials
 from nnlops_gen.shower.clock import make_clock
 from nnlops_gen.shower.partons import new_partons
+from nnlops_gen.shower.spin_tree import new_nodes
 from nnlops_gen.shower.state import PlainContext, Results, Setup, Starts
 
 CAPPED_JACOBIANS = "trials with a capped Jacobian"
@@ -50,28 +52,38 @@ PLAIN_SHOWER = Circuit(
 )
 
 
+def _setup(settings: Settings, gluon_born: bool) -> Setup:
+    couplings, ingredients = settings.couplings.of(gluon_born), settings.ingredients
+    return Setup(
+        make_clock(couplings),
+        couplings,
+        settings.cutoff**2,
+        settings.heavy,
+        largest_pairs=float(couplings.values[:, NOMINAL, PAIRS].max()),
+        photons=settings.photons,
+        ingredients=ingredients._replace(double_soft=ingredients.double_soft and couplings.nnlo),
+        probe_rate=float(probe_rates(couplings, PLAIN)[0]),
+    )
+
+
 class SectorShower:
     """Showers systems from their own starting scales down to the cutoff."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, couplings = settings, settings.couplings
-        self._setup = Setup(
-            make_clock(couplings),
-            couplings,
-            settings.cutoff**2,
-            settings.heavy,
-            largest_pairs=float(couplings.values[:, NOMINAL, PAIRS].max()),
-            photons=settings.photons,
-            probe_rate=float(probe_rates(couplings, PLAIN)[0]) if couplings.values.shape[1] > 1 else 0.0,
-        )
+        self._settings, self._setup_of = settings, cache(partial(_setup, settings))
         # First guesses: both grow as the systems need.
         self._rows_per_system, self._partons = 16.0, new_partons(0, 31)
+        self._nodes = new_nodes(*self._partons.shape)
 
     def evolve(self, systems: Systems, matched: Decays, attempt: int = 0) -> Decays:
         """Return the showered systems. The given arrays are left as they are."""
-        starts, count = self._starts(systems, matched, attempt), len(systems.events)
+        gluons = systems.flavours == GLUON
+        if gluons.any() and not gluons.all():
+            raise ValueError("the systems of one batch are all of quarks or all of gluons")
+        setup, count = self._setup_of(bool(gluons.any())), len(systems.events)
+        starts = self._starts(setup, systems, matched, attempt)
         while True:
-            results = self._try(starts, matched)
+            results = self._try(setup, starts, matched)
             if broken := results.tally[state.BAD_COLOUR]:
                 raise ValueError(f"event {systems.events[broken - 1]} has no valid colour flow")
             if results.tally[state.OUT_OF_PARTONS]:
@@ -87,7 +99,7 @@ class SectorShower:
             counters=matched.counters + Counter({name: int(results.tally[n]) for n, name in _COUNTED.items()}),
         )
 
-    def _try(self, starts: Starts, matched: Decays) -> Results:
+    def _try(self, setup: Setup, starts: Starts, matched: Decays) -> Results:
         """Shower the systems in the present room. A few slots each take one system after another."""
         count = len(starts.scales)
         events = new_records(state.EVENT, min(count, IN_FLIGHT))
@@ -96,16 +108,18 @@ class SectorShower:
         results = Results(particles, matched.ratios.copy(), np.zeros(state.BAD_COLOUR + 1, np.int64))
         if len(self._partons) < len(events):
             self._partons = new_partons(len(events), self._partons.shape[1])
+            self._nodes = new_nodes(*self._partons.shape)
         rates = np.empty((len(events), BLOCK * math.ceil(self._partons.shape[1] / BLOCK)))
-        PLAIN_SHOWER.run(events, PlainContext(self._setup, starts, results, self._partons, rates))
+        copies = new_partons(state.MOST_STALE)
+        PLAIN_SHOWER.run(events, PlainContext(setup, starts, results, copies, self._partons, self._nodes, rates))
         return results
 
-    def _starts(self, systems: Systems, matched: Decays, attempt: int) -> Starts:
+    def _starts(self, setup: Setup, systems: Systems, matched: Decays, attempt: int) -> Starts:
         """Return the systems as the kernel takes them, after the checks that keep it inside its tables."""
         settings, (quark, antiquark) = self._settings, systems.flavours.T
-        if matched.ratios.shape != (len(systems.events), settings.couplings.values.shape[1] - 1):
+        if matched.ratios.shape != (len(systems.events), settings.variations):
             raise ValueError("each system needs one ratio for each variation")
-        if not np.all(matched.scales**2 < self._setup.clock.pt2[-1]):
+        if not np.all(matched.scales**2 < setup.clock.pt2[-1]):
             raise ValueError(f"a starting scale is not a number up to {settings.mass_range[1]:g} GeV")
         if np.diff(matched.particles.offsets).max(initial=0) > state.MOST_STALE:
             raise ValueError(f"a system starts with more than {state.MOST_STALE} particles")

@@ -1,6 +1,8 @@
-"""The sector veto: a branching stands only if no clustering of the new state has a smaller resolution.
+"""The sector veto: a branching stands only if no clustering that shares a parton with it has a smaller resolution.
 
-This is eq. (30) of arXiv:2108.07133.
+This is eq. (30) of arXiv:2108.07133, made local. Branchings with no parton in common commute, so the order in p_T gives
+them one history. A gluon's resolution can lie below the p_T^2 that made it: if it vetoed from afar, it would halt the
+whole event until the shower got there, and such halts add up as alpha_s times the multiplicity.
 """
 
 import math
@@ -29,30 +31,40 @@ def gluon_resolution(partons: Partons, n: int) -> float:
 
 
 @jitable
-def _pair_resolution(i: Parton, j: Parton, k: Parton) -> float:
+def pair_resolution(i: Parton, j: Parton, k: Parton) -> float:
     return plain_pair_resolution(invariant_of(i, j) + i.mass2 + j.mass2, invariant_of(j, k), invariant_of(i, k))
 
 
 @jitable
-def _any_pair_below(partons: Partons, count: int, born_pdg: int, resolution: float) -> bool:
-    """Return whether a quark pair clusters below this resolution. The last pair of the Born flavour does not count."""
-    born_quarks = 0
-    for n in range(count):
-        born_quarks += partons[n].pdg == born_pdg
-    protected = born_pdg if born_quarks == 1 else GLUON
-    for n in range(count):
-        quark = partons[n]
-        if not 0 < quark.pdg < GLUON or quark.pdg == protected:
-            continue
-        for m in range(count):
-            antiquark = partons[m]
-            if antiquark.pdg != -quark.pdg or quark.partner[COLOUR] == m:
-                continue
-            if (
-                _pair_resolution(antiquark, quark, partner_of(partons, quark, COLOUR)) < resolution
-                or _pair_resolution(quark, antiquark, partner_of(partons, antiquark, ANTICOLOUR)) < resolution
-            ):
-                return True
+def colour_side(quark: Parton) -> int:
+    return COLOUR if quark.pdg > 0 else ANTICOLOUR
+
+
+@jitable
+def may_cluster(partons: Partons, count: int, quark: Parton, born_pdg: int) -> bool:
+    """Say whether a quark or an antiquark can come from a gluon. The last pair of the Born flavour cannot."""
+    pairs = 0
+    for n in range(count if abs(quark.pdg) == born_pdg else 0):
+        pairs += partons[n].pdg == born_pdg
+    return pairs != 1
+
+
+@jitable
+def _pair_is_below(partons: Partons, i: int, j: int, moved: tuple[int, int, int], resolution: float) -> bool:
+    """Return whether i and j cluster below this resolution against j's partner, and one of the three has moved."""
+    k = partons[j].partner[colour_side(partons[j])]
+    if k == i or not (i in moved or j in moved or k in moved):
+        return False
+    return pair_resolution(partons[i], partons[j], partons[k]) < resolution
+
+
+@jitable
+def _any_pair_below(partons: Partons, count: int, n: int, moved: tuple[int, int, int], resolution: float) -> bool:
+    for m in range(count):
+        if partons[m].pdg == -partons[n].pdg and (
+            _pair_is_below(partons, m, n, moved, resolution) or _pair_is_below(partons, n, m, moved, resolution)
+        ):
+            return True
     return False
 
 
@@ -67,21 +79,20 @@ def _any_near_gluon_below(partons: Partons, n: int, side: int, resolution: float
 @jitable
 def in_sector(partons: Partons, event: Event, born_pdg: int) -> bool:
     """Return whether the trial just applied is the history of the new state. The event's sums are of the old one."""
-    j, side, splitting = event.count, event.search.side, event.search.flavour != GLUON
-    i, k = event.search.emitter, partons[j].partner[side]
-    resolution = _pair_resolution(partons[i], partons[j], partons[k]) if splitting else gluon_resolution(partons, j)
+    j, side, splitting = as_index(event.count), event.search.side, event.search.flavour != GLUON
+    i, k = as_index(event.search.emitter), as_index(partons[j].partner[side])
+    resolution = pair_resolution(partons[i], partons[j], partons[k]) if splitting else gluon_resolution(partons, j)
     # A gluon Born has no q qbar state to cluster to, so the gluon of its q g qbar is no candidate.
-    if not (splitting and event.count == 2):
-        if _any_near_gluon_below(partons, i, 1 - side, resolution) or _any_near_gluon_below(
-            partons, k, side, resolution
-        ):
-            return False
-        # The other gluons have not changed.
-        if resolution > event.least_resolution:
-            for n in range(event.count):
-                if gluon_resolution(partons, n) < resolution:
-                    return False
+    if not (splitting and event.count == 2) and (
+        _any_near_gluon_below(partons, i, 1 - side, resolution) or _any_near_gluon_below(partons, k, side, resolution)
+    ):
+        return False
     born_quarks = born_pdg != GLUON
     if event.quarks + splitting == born_quarks:
         return True
-    return not _any_pair_below(partons, event.count + 1, born_pdg, resolution)
+    # A pair that counts has a quark that has moved, or whose partner has.
+    for n in (i, j, k, as_index(max(partons[i].partner[1 - side], 0)), as_index(max(partons[k].partner[side], 0))):
+        is_candidate = partons[n].pdg < GLUON and may_cluster(partons, j + 1, partons[n], born_pdg)
+        if is_candidate and _any_pair_below(partons, j + 1, n, (i, j, k), resolution):
+            return False
+    return True

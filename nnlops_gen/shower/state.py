@@ -9,11 +9,13 @@ from nnlops_gen.base.systems import Particles
 from nnlops_gen.compiled.records import INDEX, Record, fields, record_type
 from nnlops_gen.compiled.stations import DONE
 from nnlops_gen.evolution.couplings import Couplings
+from nnlops_gen.evolution.ingredients import Ingredients
 from nnlops_gen.evolution.ordering import Unordered
 from nnlops_gen.formulae.masses import HeavyQuarks
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.shower.clock import Clock
 from nnlops_gen.shower.partons import Partons
+from nnlops_gen.shower.spin_tree import Nodes
 
 # The stations. sector_shower.py says which function takes each.
 BEGIN, REFRESH, SUM_RATES, DRAW, RECOIL, MASSIVE_RECOIL, SLOW_RECOIL, VETO, BRANCHED, PAUSE, END = range(
@@ -52,7 +54,7 @@ EVENT = record_type(
     ("search", _SEARCH),
     ("total", _MOMENTUM),  # of all partons: it holds the recoil so far
     ("scale2", float),  # p_T^2 of the last branching
-    ("least_resolution", float),  # of the gluons
+    ("nodes", INDEX),  # in the spin tree
     ("quarks", int),  # not counting antiquarks
     ("radiator", int),  # the quark whose photon trial ends the search, or NOBODY
     ("stale", INDEX, MOST_STALE),  # the partons whose overestimates are out of date
@@ -71,6 +73,7 @@ class Setup(NamedTuple):
     heavy: HeavyQuarks
     largest_pairs: float  # the tuned factor on a splitting, at the cutoff
     photons: bool
+    ingredients: Ingredients
     probe_rate: float  # of the probes that reweight the Sudakov factor, relative to the branchings'; 0 for none
 
 
@@ -100,6 +103,8 @@ class PlainContext(NamedTuple):
     setup: Setup
     starts: Starts
     results: Results
+    copies: Partons  # room to cluster the partons that a system starts with
     # By slot and parton:
     partons: Partons
+    nodes: Nodes
     rates_before: Array  # the trial rate of all earlier partons; infinite past the last, up to a whole `scanning.BLOCK`

@@ -11,9 +11,10 @@ from nnlops_gen.compiled.records import Record, as_index
 from nnlops_gen.compiled.scanning import BLOCK, count_in_block
 from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.formulae.antennae import emission_weight, splitting_weight
+from nnlops_gen.formulae.double_soft import largest_factor
 from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN
 from nnlops_gen.formulae.tables import read
-from nnlops_gen.shower.overestimates import EMISSION_RATE, rate_of_a_flavour, reach, splitting_rate
+from nnlops_gen.shower.overestimates import emission_rate, headroom, is_in_reach, rate_of_a_flavour, splitting_rate
 from nnlops_gen.shower.partons import GLUON_EMITS, GLUON_RECOILS, MASSIVE
 from nnlops_gen.shower.state import (
     DRAW,
@@ -39,6 +40,7 @@ class _Place(NamedTuple):
     reach: float
     parents: int
     resolution: float  # of the emitter
+    softness: float
     random: rng.Words
 
 
@@ -48,7 +50,8 @@ class _Drawn(NamedTuple):
     flavour: int  # of the new pair, or GLUON
     u: float
     v: float
-    acceptance: float  # the density over the trial one, at the largest Jacobian and with no colour, sector or mass
+    # The density over the trial one, at the largest Jacobian and correlation, and with no colour, sector or mass.
+    acceptance: float
 
 
 class _Verdict(NamedTuple):
@@ -80,38 +83,40 @@ def _fetch(event: Event, context: PlainContext) -> _Place:
     search.side = side = int(position >= parton.rate[COLOUR])
     position -= side * parton.rate[COLOUR]
     scale2, random = read(context.setup.clock.pt2, max(time, 0.0)), rng.words_of(dice.random)
-    return _Place(
-        scale2, position, parton.antenna[side], parton.reach[side], parton.parents[side], parton.resolution, random
-    )
+    s, reach, parents = parton.antenna[side], parton.reach[side], parton.parents[side]
+    return _Place(scale2, position, s, reach, parents, parton.resolution, parton.softness, random)
 
 
 @jitable
 def _splitting(place: _Place, position: float, setup: Setup) -> _Drawn:
     """Return the splitting at a position within their rate, which is flat in the flavour and in v."""
-    flavours = position * (1.0 / rate_of_a_flavour(setup))
+    flavours = position * (1.0 / rate_of_a_flavour(setup, place.softness))
     v = flavours - int(flavours)
     u = place.scale2 / (place.s * v)
     return _Drawn(int(flavours) + 1, u, v, splitting_weight(u, v) if u + v < 1.0 else 0.0)
 
 
 @jitable
-def _emission(place: _Place, position: float) -> _Drawn:
+def _emission(place: _Place, position: float, setup: Setup) -> _Drawn:
     """Return the emission at a position within their rate, which is flat in ln x from its reach down."""
     gluon_I, gluon_K = place.parents & GLUON_EMITS != 0, place.parents & GLUON_RECOILS != 0
-    x = place.reach * exp(position * (-1.0 / EMISSION_RATE))
+    x = place.reach * exp(position * (-1.0 / emission_rate(place.softness)))
     v = x / (1.0 + gluon_I * x)
     u = place.scale2 / (place.s * v)
-    inside = u < min(v, 1.0 - v) and x < reach(place.scale2, place.resolution)
+    inside = u < min(v, 1.0 - v) and is_in_reach(x, place.scale2, place.resolution, place.softness)
+    inside &= v > setup.ingredients.smallest_share
     return _Drawn(GLUON, u, v, 0.5 * (1.0 - gluon_I * v) * emission_weight(u, v, gluon_I, gluon_K) if inside else 0.0)
 
 
 @jitable
 def _trial_at(place: _Place, setup: Setup) -> _Drawn:
     """The splittings come first in the rate of half an antenna, and then the emissions."""
-    splittings = splitting_rate(setup, place.parents & GLUON_EMITS != 0, place.s)
-    if place.position < splittings:
-        return _splitting(place, splittings - place.position, setup)
-    return _emission(place, place.position - splittings)
+    gluon, soft = place.parents & GLUON_EMITS != 0, place.softness
+    beyond = place.position - splitting_rate(setup, gluon, place.s, soft)
+    flavour, u, v, acceptance = _splitting(place, -beyond, setup) if beyond < 0.0 else _emission(place, beyond, setup)
+    if gluon and acceptance > 0.0:
+        acceptance *= largest_factor(v / (1.0 - u), soft, flavour != GLUON) / headroom(soft, flavour != GLUON)
+    return _Drawn(flavour, u, v, acceptance)
 
 
 @jitable

@@ -44,7 +44,7 @@ def dice_in_use(event: Event) -> Record:
 def weigh(event: Event, context: PlainContext) -> None:
     """Multiply the system's ratios by the factors of a branching or a probe that has passed all vetoes."""
     search, setup, results = event.search, context.setup, context.results
-    vertex = Vertex(PLAIN, read(setup.clock.log_pt2, search.time), search.flavour != GLUON, 0.0)
+    vertex = Vertex(PLAIN, read(setup.clock.log_pt2, search.time), search.flavour != GLUON, 0.0, 0.0)
     if event.probing:
         results.tally[VIOLATED] += weigh_probe(setup.couplings, vertex, setup.probe_rate, results.ratios[event.system])
     else:

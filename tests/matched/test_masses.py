@@ -75,7 +75,7 @@ def test_first_order_asymmetry_and_mean_squared_cosine_of_the_quark(case):
 
     def moments(partons, u, v, loops):
         massive = massive_parent(system, QGQ, 5, densities.AntennaPoint(u, v, 1.0), None)
-        first = FirstBranching(Vertex(TWO_TO_THREE, math.log(u * v), False, 0.0), QGQ, u, v, 5, massive)
+        first = FirstBranching(Vertex(TWO_TO_THREE, math.log(u * v), False, 0.0, 0.0), QGQ, u, v, 5, massive)
         history = History(partons, first, None, no_photon())
         finished = with_masses(history) if partons == 3 else completed(system, history, None, None)
         tree = orientation_before_four(current, Loops(a * loops, 0.0), history, finished).tree
@@ -117,7 +117,7 @@ def tree_level(process, system, flavour, rng, points, work, out):
                 last = FourPartons(
                     log_t4, child.kind, flavour, trial.channel, densities.branching_of(trial, point), child.p
                 )
-                three = FirstBranching(Vertex(TWO_TO_THREE, log_t3, False, 0.0), QGQ, first.u, first.v, 0, massive)
+                three = FirstBranching(Vertex(TWO_TO_THREE, log_t3, False, 0.0, 0.0), QGQ, first.u, first.v, 0, massive)
                 four = four_massive(three, three_massive(massive, parent.p), parent.p, last)
                 if trial.channel.splitting:
                     four = with_heavy_pair(system, three, last, four, rng)

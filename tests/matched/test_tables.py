@@ -113,7 +113,7 @@ def test_first_overestimate_holds_at_the_edges_of_the_sector(name, state, energy
         point = first_point(state, log_t, np.sqrt(v) if state == GQQ else np.log(t / v) / log_t)
         w = COLOUR_VALUES @ interpolate(model.nlo, state, point.u, point.v)
         density = first_density(PROCESSES[name].code, state, point) * coupling(
-            couplings, Vertex(TWO_TO_THREE, log_t, False, w), NOMINAL
+            couplings, Vertex(TWO_TO_THREE, log_t, False, w, 0.0), NOMINAL
         )
         assert 0 < density < bounds[n]
 

@@ -5,7 +5,7 @@ from inspect import getmembers, isfunction
 from numba.extending import register_jitable
 
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.readable import matched, plain
+from nnlops_gen.readable import matched, plain, sectors, spin
 
 
 def own_functions(module):
@@ -14,5 +14,6 @@ def own_functions(module):
 
 for function in own_functions(matched):
     jitable(function)
-for function in own_functions(plain):  # these make lists, which our kernels cannot
+# These make lists, which our kernels cannot.
+for function in (*own_functions(plain), *own_functions(sectors), *own_functions(spin)):
     register_jitable(error_model="numpy")(function)

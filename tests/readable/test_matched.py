@@ -3,6 +3,7 @@
 The coupling is large and the cutoff high, so that direct 2 -> 4 branchings are common and trials are few.
 """
 
+from copy import deepcopy
 from dataclasses import replace
 from functools import cache
 
@@ -115,9 +116,9 @@ def test_the_fast_shower_agrees_with_it(name):
 )
 def test_a_tenth_less_of_any_density_would_be_seen(name, column, ways):
     settings = SETTINGS[name]
-    values = settings.couplings.values.copy()
-    values[..., column] *= 0.9
-    found = pulls(name, replace(settings, couplings=settings.couplings._replace(values=values)))
+    couplings = deepcopy(settings.couplings)
+    couplings.of(name == "h_gg").values[..., column] *= 0.9
+    found = pulls(name, replace(settings, couplings=couplings))
     assert np.abs(found[:, ways]).max() > LARGEST_PULL
 
 

@@ -22,7 +22,8 @@ from nnlops_gen.base.particles import GLUON
 from nnlops_gen.compiled.rng import new_state, start
 from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.formulae.vectors import Momentum
-from nnlops_gen.readable.plain import Decaying, Particle, plain_shower
+from nnlops_gen.readable.plain import Decaying, plain_shower
+from nnlops_gen.readable.sectors import Particle
 
 pytestmark = pytest.mark.slow
 
@@ -41,9 +42,13 @@ def showered(card, one, events, fill=fill):
     """Return the offsets, momenta and PDG codes of so many showers of one event."""
     settings, rng = settings_of(card), new_state()
     start(rng, 1, 0, 0)
-    system = Decaying(card.process.energy, int(one.born_pdg[0]), settings.couplings, settings.heavy)
+    born_pdg = int(one.born_pdg[0])
+    system = Decaying(card.process.energy, born_pdg, settings.couplings.of(born_pdg == GLUON), settings.heavy)
     columns = (column.tolist() for column in (one.momenta, one.masses, one.pdg, one.colours))
-    particles = [Particle(Momentum(*p), mass**2, pdg, tuple(tags)) for p, mass, pdg, tags in zip(*columns, strict=True)]
+    particles = [
+        Particle(Momentum(*p), mass**2, pdg, tuple(tags), line)
+        for line, (p, mass, pdg, tags) in enumerate(zip(*columns, strict=True))
+    ]
     offsets, rows = np.zeros(events + 1, int), np.empty((100 * events, 5))
     fill(system, numba.typed.List(particles), one.scales[0] ** 2, rng, offsets, rows)
     return offsets, rows[: offsets[-1], :4], rows[: offsets[-1], 4].astype(int)

@@ -1,4 +1,4 @@
-"""The overestimates of the first branching, for systems of any mass: bounds on the densities, times the couplings."""
+"""The overestimates of the matched shower, for systems of any mass: bounds on the densities, times the couplings."""
 
 import math
 from functools import cache
@@ -8,14 +8,15 @@ import numpy as np
 from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import kernel
 from nnlops_gen.compiled.scanning import BLOCK
-from nnlops_gen.evolution.couplings import COMPENSATION, NOMINAL, PAIRS, TWO_TO_FOUR, TWO_TO_THREE, log_scales
-from nnlops_gen.evolution.settings import Settings
+from nnlops_gen.evolution.couplings import ACTIVE_FLAVOURS, HAND_OVER, NOMINAL, TO_CENTRAL, Couplings, rows_at
+from nnlops_gen.evolution.rates import two_to_four, two_to_three
 from nnlops_gen.formulae.histories import channel_count, channel_of
+from nnlops_gen.formulae.nnll import HandOver, second_rate_term
 from nnlops_gen.formulae.qcd import FLAVOURS
-from nnlops_gen.formulae.series import colour_sum, positive_factor
+from nnlops_gen.formulae.series import colour_sum
 from nnlops_gen.formulae.states import GQQ
 from nnlops_gen.matched.densities import first_density, first_point, xi_inside
-from nnlops_gen.matched.grid import FIRST_WIDTH, LOG_T_MAX, SAFETY, interpolate
+from nnlops_gen.matched.grid import FIRST_WIDTH, LOG_T_MAX, SAFETY, SECOND_SLICES, SECOND_WIDTH, interpolate
 from nnlops_gen.matched.model import NO_CHANNEL, FirstBounds
 from nnlops_gen.matched.tables import load_tables
 from nnlops_gen.processes.definition import ProcessDefinition
@@ -62,28 +63,36 @@ def _unordered_peaks(stored: Array, bottoms: Array) -> Array:
     return stored[np.minimum(slices, last)] * growth
 
 
-def first_bounds(process: ProcessDefinition, settings: Settings) -> FirstBounds:
-    couplings, (lowest, highest) = settings.couplings, (2.0 * math.log(mass) for mass in settings.mass_range)
+def first_bounds(process: ProcessDefinition, couplings: Couplings, mass_range: tuple[float, float]) -> FirstBounds:
+    lowest, highest = (2.0 * math.log(mass) for mass in mass_range)
     slices = max(math.ceil((LOG_T_MAX + highest - couplings.log_cutoff) / FIRST_WIDTH), 1)
     bottoms = LOG_T_MAX - FIRST_WIDTH * np.arange(1, slices + 1)
     cells = lowest + FIRST_WIDTH * np.arange(int((highest - lowest) / FIRST_WIDTH) + 1)
-
-    def largest(column: int) -> Array:
-        """Return a column at the lowest p_T of each cell and slice, where the coupling is largest."""
-        return np.interp(cells[:, None] + bottoms, log_scales(couplings), couplings.values[:, NOMINAL, column])
-
-    rates, a = {}, largest(TWO_TO_THREE)
+    # The four corners of each cell and slice, along a first axis. The couplings are largest at one of them.
+    log_s, log_t = FIRST_WIDTH * np.array([[0, 0, 1, 1], [0, 1, 0, 1]])[..., None, None]
+    log_s, log_t = log_s + cells[:, None], log_t + bottoms
+    row, x, rates = rows_at(couplings, log_s + log_t, NOMINAL), np.exp(0.5 * log_t), {}
+    direct = two_to_four(row, x)
     for state in process.states:
         flavours = FLAVOURS if state == GQQ else 1
         density, w = _three_parton_peaks(process.name, process.code, state, slices)
-        correction = positive_factor(a * (w + largest(COMPENSATION))) if couplings.nnlo else 1.0
-        rates[state, NO_CHANNEL] = SAFETY * flavours * density * a * correction
+        rates[state, NO_CHANNEL] = SAFETY * flavours * density * two_to_three(row, log_t, x, w * couplings.nnlo).max(0)
         for index in range(channel_count(state) if couplings.nnlo else 0):
-            pairs = FLAVOURS * largest(PAIRS) if channel_of(state, index).splitting else 1.0
+            pairs = FLAVOURS * row.pairs if channel_of(state, index).splitting else 1.0
             peaks = _unordered_peaks(load_tables(process.name).unordered[state, index], bottoms)
-            rates[state, index] = flavours * pairs * largest(TWO_TO_FOUR) * peaks
-    sums = np.cumsum(np.dstack([0.0 * a, *rates.values()]), axis=-1)
+            rates[state, index] = flavours * (pairs * direct).max(axis=0) * peaks
+    sums = np.cumsum(np.dstack([0.0 * direct[0], *rates.values()]), axis=-1)
     integrals = np.pad(
         FIRST_WIDTH * np.cumsum(sums[..., -1], axis=1), ((0, 0), (1, BLOCK)), constant_values=(0.0, np.inf)
     )
     return FirstBounds(np.array(list(rates)), sums, integrals, lowest)
+
+
+def second_terms(couplings: Couplings) -> Array:
+    """Return, by slice of ln(t3 / t4), a bound on what `rates.three_to_four` adds to the hard term."""
+    table = couplings.values[:, NOMINAL]
+    one_of_each = np.unique(table[:, ACTIVE_FLAVOURS], return_index=True)[1]
+    terms = HandOver(*table[one_of_each, HAND_OVER:].T[..., None, None, None])
+    highest_x = np.exp(-0.5 * SECOND_WIDTH * np.arange(SECOND_SLICES))
+    x, densities = np.linspace(0.0, 1.0, 41)[:, None] * highest_x, np.array([0.0, 0.3, 1.0, 3.0, 10.0])[:, None, None]
+    return SAFETY * second_rate_term(terms, x, densities).max(axis=(0, 1, 2)) + max(table[:, TO_CENTRAL].max(), 0.0)
