@@ -1,11 +1,29 @@
 """Settings that can be run, but whose results a user should not take on trust."""
 
+import math
+
 from nnlops_gen.card.schema import Card
 
 
 def heavy_top_fails(card: Card, higgs_mass: float) -> bool:
     """Say whether H -> g g is above the threshold for real top quarks."""
     return higgs_mass > 2.0 * card.higgs.top_mass
+
+
+def _frozen_third_order(card: Card) -> list[str]:
+    import numpy as np
+
+    from nnlops_gen.card.scales import scale_choices
+    from nnlops_gen.formulae.coupling import FROZEN_ABOVE
+
+    cutoff2 = np.array(card.shower.cutoff**2)
+    a = max(float(choice.running.three_loop(choice.mu2(cutoff2))) for choice in scale_choices(card))
+    if card.matching.order != "nnlo" or a <= FROZEN_ABOVE:
+        return []
+    return [
+        f"alpha_s reaches {2.0 * math.pi * a:.2g} at the cutoff, and the shower's terms of third order stop growing "
+        f"at {2.0 * math.pi * FROZEN_ABOVE:g}: raise shower.infrared_scale to stay below that"
+    ]
 
 
 def doubts(card: Card) -> list[str]:
@@ -25,4 +43,4 @@ def doubts(card: Card) -> list[str]:
     in_lhe = card.output.format == "lhe" or ".lhe" in card.output.path.lower()
     if process.name == "ee_zh" and in_lhe and card.shower.stop != "hadrons":
         found.append("Pythia counts the radiation of these Z and H decays twice, unless it has nnlops_gen.DecayHook")
-    return found
+    return found + _frozen_third_order(card)

@@ -87,7 +87,7 @@ KEYS: dict[str, dict[str, Key]] = {
         "infrared_scale": Key(Number(0, 5), "Couplings are taken at mu^2 = (factor scale)^2 + infrared_scale^2"),
         "stop": Key(Choice("matched", "partons", "hadrons"), "End at 2-4 partons, after the shower, or after decays"),
         "photons": Key(Switch(), "Whether quarks radiate photons"),
-        "tuned_terms": Key(Switch(), "If false, the next two terms are left out, as for a fit of alpha_s"),
+        "tuned_terms": Key(Switch(), "If false, the next two keys have no effect"),
         "central_scale": Key(Number(0.4, 1), "At nnlo, a branching's scale is this times p_T, but at least the cutoff"),
         "pair_term": Key(Number(0, 40), "At nnlo, g -> q qbar has the factor 1 + pair_term alpha_s / (2 pi)"),
     },

@@ -23,7 +23,7 @@ from nnlops_gen.formulae.rows import to_rest
 from nnlops_gen.formulae.spin import analysing_power, azimuthal_density, eikonal_plane
 from nnlops_gen.formulae.vectors import Momentum, dot
 from nnlops_gen.readable.sectors import Particle, is_in_sector, partner, twice_dot
-from nnlops_gen.readable.spin import Fork, fork_of, matched_tree, polarisation
+from nnlops_gen.readable.spin import Junction, junction_of, matched_tree, polarisation
 from nnlops_gen.shower.colour import LARGEST_RATIO
 
 _CEILING = 4.0  # of the first factors of `next_branching` in logit u and logit v, over the coupling at the cutoff
@@ -43,7 +43,7 @@ class Showering(NamedTuple):
 
     partons: list[Particle]
     total: Momentum  # it holds the recoil, which one boost takes out at the end
-    tree: list[Fork]
+    tree: list[Junction]
     scale2: float  # p_T^2 of the last branching
 
 
@@ -81,8 +81,8 @@ def next_branching(system: Decaying, event: Showering, rng: State) -> Showering:
             new, total, factor = branch(system, event, trial, rng)
             made = trial.emitter, len(new) - 1, trial.recoiler
             if is_accepted(factor, room * LARGEST_JACOBIAN, rng) and is_in_sector(new, made, system.born_pdg):
-                fork = finish(system, new, trial, event.partons[trial.emitter].line, rng)
-                best = Showering(new, total, event.tree + [fork], t)
+                junction = finish(system, new, trial, event.partons[trial.emitter].line, rng)
+                best = Showering(new, total, event.tree + [junction], t)
     return best
 
 
@@ -179,16 +179,16 @@ def colour_factor(state: list[Particle], p_j: Momentum, correlated: float) -> fl
     return 1.0 - min(max(correlated * abelian / dipoles, 0.0), LARGEST_RATIO) / N**2
 
 
-def finish(system: Decaying, new: list[Particle], trial: PlainTrial, parent: int, rng: State) -> Fork:
+def finish(system: Decaying, new: list[Particle], trial: PlainTrial, parent: int, rng: State) -> Junction:
     """Return the branching for the spin tree. A new pair is massless until it has passed all vetoes, and is changed."""
     i, j, k = new[trial.emitter], new[-1], new[trial.recoiler]
     if trial.flavour == GLUON:
-        return fork_of(parent, i, j, k, 1.0)
+        return junction_of(parent, i, j, k, 1.0)
     quark2, velocity = mass2(system.heavy, trial.flavour), pair_velocity(system.heavy, trial.flavour, twice_dot(i, j))
     p_i, p_j, isotropic = give_mass(i.p, j.p, velocity, rng)
     new[trial.emitter] = Particle(p_i, quark2, i.pdg, i.tags, i.line)
     new[-1] = Particle(p_j, quark2, j.pdg, j.tags, j.line)
-    return fork_of(parent, i, j, k, 0.0 if isotropic else 1.0)
+    return junction_of(parent, i, j, k, 0.0 if isotropic else 1.0)
 
 
 def is_accepted(density: float, ceiling: float, rng: State) -> bool:

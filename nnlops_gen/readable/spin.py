@@ -17,7 +17,7 @@ PARENT, I, J = range(3)  # noqa: E741
 X, Y = range(2)  # linear polarisations in a branching's plane, and normal to it
 
 
-class Fork(NamedTuple):
+class Junction(NamedTuple):
     """A branching. The tree is a list of them, from the Born pair on."""
 
     kind: int
@@ -26,60 +26,60 @@ class Fork(NamedTuple):
     value: float  # j's degree of polarisation FROM_QUARK, its share FROM_GLUON, and B of a PAIR
 
 
-def fork_of(parent: int, i: Particle, j: Particle, k: Particle, velocity: float) -> Fork:
+def junction_of(parent: int, i: Particle, j: Particle, k: Particle, velocity: float) -> Junction:
     """Return the branching that has made i and j. A pair is still massless, and will have this velocity."""
     s_ij, s_jk, s_ik = twice_dot(i, j), twice_dot(j, k), twice_dot(i, k)
     z, lines = s_jk / (s_jk + s_ik), (parent, i.line, j.line)
     of_i, of_j = eikonal_plane(i.p, j.p, s_ij, k.p, s_ik), eikonal_plane(j.p, i.p, s_ij, k.p, s_jk)
     if j.pdg != GLUON:
-        return Fork(PAIR, lines, (of_i, 0j, 0j), analysing_power(velocity**2 * z * (1.0 - z), True))
+        return Junction(PAIR, lines, (of_i, 0j, 0j), analysing_power(velocity**2 * z * (1.0 - z), True))
     if i.pdg != GLUON:
-        return Fork(FROM_QUARK, lines, (0j, 0j, of_j), degree_from_quark(z, i.mass2 / s_ij))
-    return Fork(FROM_GLUON, lines, (of_i, of_i, of_j), z)
+        return Junction(FROM_QUARK, lines, (0j, 0j, of_j), degree_from_quark(z, i.mass2 / s_ij))
+    return Junction(FROM_GLUON, lines, (of_i, of_i, of_j), z)
 
 
-def polarisation(tree: list[Fork], line: int) -> complex:
+def polarisation(tree: list[Junction], line: int) -> complex:
     """Return that of a gluon: first what each line's future shows, backwards; then each line's state, forwards."""
-    count = 1 + max([max(fork.lines) for fork in tree])
+    count = 1 + max([max(junction.lines) for junction in tree])
     seen, state = np.zeros(count, np.complex128), np.zeros(count, np.complex128)
-    for fork in tree[:0:-1]:
-        parent, i, j = fork.lines
-        if fork.kind == PAIR:
-            seen[parent] = fork.value * fork.planes[PARENT]
-        elif fork.kind == FROM_GLUON:
-            seen[parent] = open_leg(fork, PARENT, (0j, seen[i], seen[j]))
-    for fork in tree:
-        parent, i, j = fork.lines
-        if fork.kind == BORN:
-            state[i], state[j] = fork.planes[PARENT] * np.conj(seen[j]), fork.planes[PARENT] * np.conj(seen[i])
-        elif fork.kind == FROM_QUARK:
-            state[j] = fork.value * fork.planes[J]
-        elif fork.kind == FROM_GLUON:
-            state[i] = open_leg(fork, I, (state[parent], 0j, seen[j]))
-            state[j] = open_leg(fork, J, (state[parent], seen[i], 0j))
+    for junction in tree[:0:-1]:
+        parent, i, j = junction.lines
+        if junction.kind == PAIR:
+            seen[parent] = junction.value * junction.planes[PARENT]
+        elif junction.kind == FROM_GLUON:
+            seen[parent] = open_leg(junction, PARENT, (0j, seen[i], seen[j]))
+    for junction in tree:
+        parent, i, j = junction.lines
+        if junction.kind == BORN:
+            state[i], state[j] = junction.planes[PARENT] * np.conj(seen[j]), junction.planes[PARENT] * np.conj(seen[i])
+        elif junction.kind == FROM_QUARK:
+            state[j] = junction.value * junction.planes[J]
+        elif junction.kind == FROM_GLUON:
+            state[i] = open_leg(junction, I, (state[parent], 0j, seen[j]))
+            state[j] = open_leg(junction, J, (state[parent], seen[i], 0j))
     return state[line]
 
 
-def open_leg(fork: Fork, leg: int, known: tuple[complex, complex, complex]) -> complex:
+def open_leg(junction: Junction, leg: int, known: tuple[complex, complex, complex]) -> complex:
     """Return the polarisation of one leg of g -> g g, from the collinear amplitudes and the other two legs."""
-    z, amplitude = fork.value, np.zeros((2, 2, 2))
+    z, amplitude = junction.value, np.zeros((2, 2, 2))
     amplitude[X, X, X], amplitude[X, Y, Y] = 1.0 - z * (1.0 - z), -z * (1.0 - z)
     amplitude[Y, X, Y], amplitude[Y, Y, X] = z, 1.0 - z
-    matrices, found = [density_matrix(known[n] * np.conj(fork.planes[n])) for n in range(3)], np.zeros((2, 2))
+    matrices, found = [density_matrix(known[n] * np.conj(junction.planes[n])) for n in range(3)], np.zeros((2, 2))
     for left in np.ndindex(2, 2, 2):
         for right in np.ndindex(2, 2, 2):
             term = amplitude[left] * amplitude[right]
             for n in range(3):
                 term *= 1.0 if n == leg else matrices[n][left[n], right[n]]
             found[left[leg], right[leg]] += term
-    return fork.planes[leg] * complex(found[X, X] - found[Y, Y], 2.0 * found[X, Y]) / (found[X, X] + found[Y, Y])
+    return junction.planes[leg] * complex(found[X, X] - found[Y, Y], 2.0 * found[X, Y]) / (found[X, X] + found[Y, Y])
 
 
 def density_matrix(polarised: complex) -> Array:
     return 0.5 * np.array([[1.0 + polarised.real, polarised.imag], [polarised.imag, 1.0 - polarised.real]])
 
 
-def matched_tree(start: list[Particle], born_pdg: int) -> list[Fork]:
+def matched_tree(start: list[Particle], born_pdg: int) -> list[Junction]:
     """Return the history of the matched partons, by clustering them down to two. Their lines are 0 to 3."""
     state, tree = start.copy(), []
     while len(state) > 2:
@@ -89,10 +89,10 @@ def matched_tree(start: list[Particle], born_pdg: int) -> list[Fork]:
             i, k = k, i
         one, other, velocity = without_masses(state[i], state[j])
         state[i] = merged(one, other, state[k], 1 + len(state))
-        tree.append(fork_of(state[i].line, one, other, state[k], velocity))
+        tree.append(junction_of(state[i].line, one, other, state[k], velocity))
         state.pop(j)
     planes = higgs_planes(state[0].p, state[1].p) if born_pdg == GLUON else 0j
-    tree.append(Fork(BORN, (0, state[0].line, state[1].line), (planes, 0j, 0j), 0.0))
+    tree.append(Junction(BORN, (0, state[0].line, state[1].line), (planes, 0j, 0j), 0.0))
     return tree[::-1]
 
 

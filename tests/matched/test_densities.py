@@ -14,7 +14,9 @@ from matched_events import histories
 from nnlops_gen.card.text import from_toml
 from nnlops_gen.compiled.jit import jitable, kernel
 from nnlops_gen.compiled.rng import azimuth, new_state, start, uniform
+from nnlops_gen.formulae import nnll
 from nnlops_gen.formulae.coupling import RunningCoupling
+from nnlops_gen.formulae.hard_term import HARD_SCALE, HARD_TERM
 from nnlops_gen.formulae.histories import channel_count, channel_of
 from nnlops_gen.formulae.series import colour_sum
 from nnlops_gen.formulae.states import GQQ
@@ -30,7 +32,7 @@ pytestmark = pytest.mark.slow
 ENERGY, CUTOFF, CENTRAL, PAIR_TERM, K = 100.0, 3.0, 0.5, 20.0, 3.454
 # The kinds of branching. A pair's follows the gluon's.
 THREE, DIRECT_GLUON, DIRECT_PAIR, ORDERED_GLUON, ORDERED_PAIR = range(5)
-SEEN, LOG_T, EXPOSURE, W = range(4)
+SEEN, LOG_T, EXPOSURE, W, LOG_T3 = range(5)
 
 
 @jitable
@@ -62,7 +64,7 @@ def expose_first(process, nlo, state, end, rng, rows):
 
 @kernel
 def watch(process, nlo, state, rng, records, table):
-    """Fill, for each evolution and kind of branching to or from this state, the columns SEEN to W."""
+    """Fill, for each evolution and kind of branching to or from this state, the columns SEEN to LOG_T3."""
     cutoff = 2 * math.log(CUTOFF / ENERGY)
     for n in range(len(records)):
         history, rows = history_of(records[n]), table[n]
@@ -74,20 +76,29 @@ def watch(process, nlo, state, rng, records, table):
             rows[DIRECT_GLUON + pair, SEEN] = 1.0
             continue
         rows[THREE, SEEN], rows[ORDERED_GLUON + pair, SEEN] = 1.0, history.partons == 4
+        rows[THREE, LOG_T3] = log_t3
         wait = log_t3 - max(history.last.log_t, cutoff)
         parent = densities.make_parent(process, state, history.first.u, history.first.v)
         expose_four(parent, log_t3 - wait * uniform(rng), wait, rng, rows[ORDERED_GLUON:])
 
 
-def couplings(log_t, w, alpha_s):
+def couplings(log_t, log_t3, w, alpha_s, gluons):
     """The factor on each kind's tree-level density, as the manual gives it."""
-    grid = np.linspace(2 * math.log(CUTOFF / ENERGY), 0, 500)
+    grid, casimir = np.linspace(2 * math.log(CUTOFF / ENERGY), 0, 500), 3 if gluons else 4 / 3
     log_mu2 = np.maximum(grid + 2 * math.log(CENTRAL), grid[0])
-    a = np.interp(log_t, grid, RunningCoupling(alpha_s, ENERGY, False)(ENERGY**2 * np.exp(log_mu2)))
-    correction = a[:, THREE] * (w + 23 / 6 * np.interp(log_t[:, THREE], grid, log_mu2 - grid))
-    factors = np.where(np.arange(5) < ORDERED_GLUON, a * a, a * (1 + K * a))
+    running = RunningCoupling(alpha_s, ENERGY, False).three_loop(ENERGY**2 * np.exp(log_mu2))
+    a, x, terms = np.interp(log_t, grid, running), np.exp(log_t / 2), nnll.hand_over(5, gluons)
+    higher, first_k2, later_k2 = np.minimum(a, 0.6 / (2 * math.pi)), *((66.3, 112.0) if gluons else (47.8, 88.8))
+    density, ratio = -4 * casimir * np.interp(log_t3, grid, running) * log_t3, np.exp((log_t - log_t3) / 2)
+    h = sum(term * ratio**n * n / (n + density) for n, term in enumerate(terms, 1))
+    hard = HARD_TERM * x / (x + HARD_SCALE) * (not gluons)
+    ordered = a * (1 + K * a + later_k2 * higher**2) * (1 + higher * (h + hard))
+    factors = np.where(np.arange(5) < ORDERED_GLUON, a * a * (1 + higher * hard), ordered)
     factors[:, [DIRECT_PAIR, ORDERED_PAIR]] *= 1 + PAIR_TERM * a[:, [DIRECT_PAIR, ORDERED_PAIR]]
-    factors[:, THREE] = a[:, THREE] * np.where(correction > 0, 1 + correction, 1 / (1 - np.minimum(correction, 0)))
+    a, higher, log_t = a[:, THREE], higher[:, THREE], log_t[:, THREE]
+    kappa = nnll.first_rate_term(terms, -4 * casimir * a * log_t, casimir, 5)
+    change = a * (w + 23 / 6 * np.interp(log_t, grid, log_mu2 - grid)) + higher**2 * (first_k2 + kappa)
+    factors[:, THREE] = a * np.where(change > 0, 1 + change, 1 / (1 - change + change**2))
     return factors
 
 
@@ -100,13 +111,14 @@ def test_branchings_follow_their_densities(name, which, alpha_s, events):
         f"qcd = {{alpha_s = {alpha_s}, alpha_s_scale = {ENERGY}, thresholds = false}}\n"
         f"shower = {{cutoff = {CUTOFF}, infrared_scale = 0, central_scale = {CENTRAL}, pair_term = {PAIR_TERM}}}"
     )
-    table, rng, process, done = np.zeros((events, 5, 4)), new_state(), PROCESSES[name], 0
+    table, rng, process, done = np.zeros((events, 5, 5)), new_state(), PROCESSES[name], 0
     start(rng, 2, 0, 0)
     for records in histories(card, name, ENERGY, 21 if name == "h_gg" else 1, events):
         watch(process.code, load_tables(name).nlo, process.states[which], rng, records, table[done:])
         done += len(records)
     seen = table[..., SEEN]
-    excess = seen - table[..., EXPOSURE] * couplings(table[..., LOG_T], table[:, THREE, W], alpha_s)
+    factors = couplings(table[..., LOG_T], table[:, [THREE], LOG_T3], table[:, THREE, W], alpha_s, name == "h_gg")
+    excess = seen - table[..., EXPOSURE] * factors
     deviation, error = (
         excess.mean(axis=0) / seen.mean(axis=0),
         excess.std(axis=0) / seen.mean(axis=0) / math.sqrt(events),

@@ -124,7 +124,7 @@ def test_each_history_is_oriented_by_its_tree_and_its_one_loop_term():
             density = three if history.partons == 3 else oriented.four_partons(history.last.kind, history.last.p)
             tree = at_beam(density) / mean(density)
         if through_three_partons(history):
-            a = RunningCoupling(0.118, 91.1876, False)(91.2**2 * history.first.u * history.first.v)
+            a = RunningCoupling(0.118, 91.1876, False).three_loop(91.2**2 * history.first.u * history.first.v)
             correction = a * (at_beam(loop) - mean(loop) * at_beam(three) / mean(three)) / mean(three)
         assert [value(found.tree, *n), value(found.correction, *n)] == pytest.approx([tree, correction], rel=1e-4)
     assert met == {(2, False), (3, True), (4, True), (4, False)}

@@ -9,6 +9,8 @@ from nnlops_gen.base.events import Batch
 from nnlops_gen.base.particles import ENERGY, GLUON
 from nnlops_gen.base.systems import AS_MADE, Decays, Particles, Systems
 from nnlops_gen.card.schema import Card, Process, Qcd, Quarks, Run, Shower, Variations
+from nnlops_gen.evolution.couplings import NOMINAL, rows_at
+from nnlops_gen.evolution.ingredients import EVERYTHING
 from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.formulae.maps import SHARED, SPLITTING, Branching, branch
 from nnlops_gen.formulae.vectors import Momentum
@@ -16,23 +18,42 @@ from nnlops_gen.shower.sector_shower import SectorShower
 
 
 def make_card(
-    energy=91.2, cutoff=0.75, infrared_scale=0.75, variations=None, seed=1, massive=False, photons=False, **qcd
+    energy=91.2,
+    cutoff=0.75,
+    infrared_scale=0.75,
+    variations=None,
+    seed=1,
+    massive=False,
+    photons=False,
+    tuned=True,
+    **qcd,
 ):
     return Card(
         process=Process(energy=energy),
         qcd=Qcd(**qcd),
         quarks=Quarks(massive=massive),
-        shower=Shower(cutoff=cutoff, infrared_scale=infrared_scale, photons=photons, central_scale=0.5, pair_term=12.0),
+        shower=Shower(
+            cutoff=cutoff,
+            infrared_scale=infrared_scale,
+            photons=photons,
+            tuned_terms=tuned,
+            central_scale=0.5,
+            pair_term=12.0,
+        ),
         variations=variations or Variations(),
         run=Run(seed=seed),
     )
 
 
+def plain_row(card, pt2, gluon_born=False):
+    return rows_at(settings_of(card).couplings.of(gluon_born), np.log(pt2), NOMINAL)
+
+
 class Plain:
     """The plain shower, from a batch of systems at rest to a batch."""
 
-    def __init__(self, card):
-        self.card, self.shower = card, SectorShower(settings_of(card))
+    def __init__(self, card, ingredients=EVERYTHING):
+        self.card, self.shower = card, SectorShower(settings_of(card, ingredients))
 
     def evolve(self, batch):
         born, ones = batch.born_pdg, np.ones(len(batch))

@@ -44,7 +44,7 @@ def test_a_colour_ratio_above_its_cap_is_told():
     start(rng, 1, 0, 0)
     for p_j, above in ((Momentum(0.0, 0.0, 1.0, 1.0), True), (Momentum(0.0, 0.0, -1.0, 1.0), False)):
         ratio = abelian_ratio(partons, 4, p_j)
-        vetoed, capped = np.mean([colour_veto(partons, 4, p_j, rng) for _ in range(2000)], axis=0)
+        vetoed, capped = np.mean([colour_veto(partons, 4, p_j, 1.0, rng) for _ in range(2000)], axis=0)
         assert (ratio > 2) == above and capped == above * vetoed
         assert vetoed == pytest.approx(min(ratio, 2) / 9, abs=0.03)
 

@@ -2,10 +2,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from shower.shower_inputs import Plain, born_events, identical_quarks, largest_pull, make_card, massive_born, of_batch
+from shower.shower_inputs import (
+    Plain,
+    born_events,
+    identical_quarks,
+    largest_pull,
+    make_card,
+    massive_born,
+    of_batch,
+    plain_row,
+)
 
 from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, ENERGY, GLUON
-from nnlops_gen.card.scales import scale_choices
 from nnlops_gen.card.schema import Variations
 from nnlops_gen.formulae.masses import QuarkPair, emission_factor, massless_emission
 from nnlops_gen.shower.sector_shower import CAPPED_COLOURS, CAPPED_JACOBIANS
@@ -19,9 +27,7 @@ def test_no_emission_has_the_sudakov_factor_of_the_antenna():
     t = 25.0 * np.exp(length * (nodes + 1) / 2)[:, None]
     edge = np.arccosh(91.2 / np.sqrt(4 * t))
     u, v = (np.sqrt(t) / 91.2 * np.exp(sign * edge * nodes) for sign in (1, -1))
-    density = (
-        4 / 3 * scale_choices(card)[0].compensated_cmw(t) * ((1 - u) ** 2 + (1 - v) ** 2 + u * v) * edge * length / 2
-    )
+    density = 4 / 3 * plain_row(card, t).plain * ((1 - u) ** 2 + (1 - v) ** 2 + u * v) * edge * length / 2
     expected = np.exp(-weights @ density @ weights)
     found = np.diff(Plain(card).evolve(born_events(500000, 1)).offsets) == 2
     assert found.mean() == pytest.approx(expected, abs=3.5 * found.std() / np.sqrt(len(found)))
@@ -126,7 +132,7 @@ def test_no_emission_from_massive_quarks_has_nearly_the_exact_sudakov_factor():
     u, v = t_min ** rng.random((2, 100000))
     u, v = (x[(u + v < 1) & (u * v > t_min)] for x in (u, v))
     tree = massless_emission(pair, u, v) * [emission_factor(pair, *point) for point in zip(u, v, strict=True)]
-    exponent = 4 / 3 * np.log(t_min) ** 2 * (tree @ scale_choices(card)[0].compensated_cmw(u * v * energy**2)) / 100000
+    exponent = 4 / 3 * np.log(t_min) ** 2 * (tree @ plain_row(card, u * v * energy**2).plain) / 100000
     found = np.diff(Plain(card).evolve(massive_born(100000, 5, 4.78, energy)).offsets) == 2
     assert -np.log(found.mean()) == pytest.approx(exponent, rel=0.05)
 
@@ -147,8 +153,8 @@ def test_heavy_pairs_have_the_rate_and_the_angles_of_the_matrix_element():
 
     u, cosine = np.random.default_rng(1).random((2, 1000000))
     t = u * (1 - u) * (1 - cosine) / 2 * energy**2
-    choice, pt2 = scale_choices(card)[0], np.geomspace(4, energy**2, 100)
-    weight = np.interp(t, pt2, choice.compensated_cmw(pt2) * choice.pair_enhancement(pt2), left=0) * (1 - u) ** 3 / u
+    row = plain_row(card, pt2 := np.geomspace(4, energy**2, 100), True)
+    weight = np.interp(t, pt2, row.plain * row.pairs, left=0) * (1 - u) ** 3 / u
     beta = np.sqrt(np.maximum(1 - 4 * mass**2 / (u * energy**2), 0))
     # The cutoff acts on the massless pair's angle, so the two parts are weighed apart.
     massless, aligned = weight * (1 + cosine**2), beta**3
