@@ -2,7 +2,8 @@
 
     python scripts/make_tables.py [PROCESS ...] [--only nlo|overestimates]
 
-Run it after any change to the maps, the sectors or the matrix elements. It takes a few minutes a process.
+Run it after any change to the maps, the sectors or the matrix elements. It takes 4 CPU minutes for a quark Born,
+and 30 for h_gg.
 """
 
 from functools import partial

@@ -9,10 +9,11 @@ from nnlops_gen.card.text import from_toml
 from nnlops_gen.evolution.couplings import NOMINAL, TWO_TO_THREE, Vertex, at_unit_mass, coupling
 from nnlops_gen.evolution.settings import settings_of
 from nnlops_gen.formulae.histories import channel_of
-from nnlops_gen.formulae.qcd import CF
+from nnlops_gen.formulae.qcd import CA, CF, PI2
 from nnlops_gen.formulae.states import GGG, GQQ, QGQ, largest_u
+from nnlops_gen.integrals.soft_pairs import unordered_rate
 from nnlops_gen.integrals.tables.nlo_nodes import COLOUR_VALUES, nlo_correction, rate_above, virtual_plus_counterterms
-from nnlops_gen.integrals.tables.nlo_table import compute_node
+from nnlops_gen.integrals.tables.nlo_table import TOLERANCE, compute_node, corner_weights, needed_nodes, node_tolerance
 from nnlops_gen.integrals.tables.overestimates import ORDERED, OVER_EIKONAL, UNORDERED, Cell, search_maximum
 from nnlops_gen.integrals.tables.unordered import unordered_correction
 from nnlops_gen.matched.densities import (
@@ -138,6 +139,29 @@ def test_w_and_u_level_off_and_add_up_to_k_for_a_soft_gluon(name, state):
     assert stored == pytest.approx(far[0], abs=0.15)
     if state != GQQ:
         assert [far.sum(), stored + far[1]] == pytest.approx([3.454, 3.454], abs=0.15)
+
+
+@pytest.fixture(scope="module")
+def soft_unordered():
+    return unordered_rate(2**16)
+
+
+@pytest.mark.parametrize(("name", "state"), STATES[:3])
+@pytest.mark.parametrize("flavours", [3, 5])
+def test_the_stored_soft_corner_adds_up_to_k(name, state, flavours, soft_unordered):
+    """Every soft gluon reads this one value of w, so that an error here is one of the next-to-leading logarithms."""
+    tables, cusp = load_tables(name), CA * (67 / 18 - PI2 / 6) - 5 / 9 * flavours
+    w = np.dot(interpolate(tables.nlo, state, 0.0, 0.0), [*COLOUR_VALUES[:2], flavours])
+    assert w + soft_unordered.total(state == GGG, flavours) == pytest.approx(cusp, abs=0.008)
+    assert np.sqrt(np.nansum((corner_weights(state) * tables.nlo_error[state]) ** 2)) < 0.003
+
+
+@pytest.mark.parametrize(("name", "state"), STATES[:3])
+def test_the_nodes_that_logarithms_multiply_meet_their_tolerances(name, state):
+    tolerances = {node: node_tolerance(PROCESSES[name], node) for node in needed_nodes(state)}
+    strict = [node for node, tolerance in tolerances.items() if tolerance < TOLERANCE]
+    assert len(strict) > 10
+    assert [node for node in strict if load_tables(name).nlo_error[node] > tolerances[node]] == []
 
 
 def test_the_bound_holds_where_the_softer_gluon_takes_the_recoil():

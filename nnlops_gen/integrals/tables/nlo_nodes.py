@@ -24,7 +24,7 @@ from nnlops_gen.processes.matrix_elements import one_loop, three_partons
 BETA0 = np.array(ByColour(11.0 / 6.0, 0.0, -1.0 / 3.0))
 COLOUR_VALUES = np.array(ByColour(N, 1.0 / N, FLAVOURS))
 _REPLICAS = 16
-_FEWEST_POINTS, _MOST_POINTS = 2**8, 2**16  # per replica
+_FEWEST_POINTS, MOST_POINTS = 2**8, 2**16  # per replica
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 
@@ -70,7 +70,9 @@ def virtual_plus_counterterms(process: ProcessDefinition, state: int, u: float, 
     return loop + integrated_counterterms(make_parent(process.code, state, u, v), math.log(u * v))
 
 
-def _real(parent: Parent, log_t3: float, splitting: bool, tolerance: float, rng: np.random.Generator) -> NodeValue:
+def _real(
+    parent: Parent, log_t3: float, splitting: bool, tolerance: float, most_points: int, rng: np.random.Generator
+) -> NodeValue:
     """Integrate with scrambled Sobol sequences, doubling them until their spread is small enough."""
     sequences = [qmc.Sobol(3, seed=stream) for stream in rng.spawn(_REPLICAS)]
     totals, done = np.zeros((_REPLICAS, 3)), 0
@@ -80,17 +82,23 @@ def _real(parent: Parent, log_t3: float, splitting: bool, tolerance: float, rng:
             subtracted_real(parent, log_t3, splitting, sequence.random(count) + HALF_SOBOL_SPACING, total)
         done += count
         error = float(np.std(totals @ COLOUR_VALUES / done, ddof=1)) / math.sqrt(_REPLICAS)
-        if error < tolerance or done >= _MOST_POINTS:
+        if error < tolerance or done >= most_points:
             return NodeValue(totals.mean(axis=0) / done, error)
 
 
 def nlo_correction(
-    process: ProcessDefinition, state: int, u: float, v: float, tolerance: float, seed: int
+    process: ProcessDefinition,
+    state: int,
+    u: float,
+    v: float,
+    tolerance: float,
+    seed: int,
+    most_points: int = MOST_POINTS,
 ) -> NodeValue:
-    """Return w at one point."""
+    """Return w at one point. Its error is below the tolerance, unless that takes more points than allowed."""
     parent, log_t3, rng = make_parent(process.code, state, u, v), math.log(u * v), np.random.default_rng(seed)
-    splittings = _real(parent, log_t3, True, 0.4 * tolerance, rng)
-    emissions = _real(parent, log_t3, False, 0.9 * tolerance, rng)
+    splittings = _real(parent, log_t3, True, 0.4 * tolerance, most_points, rng)
+    emissions = _real(parent, log_t3, False, 0.9 * tolerance, most_points, rng)
     virtual = virtual_plus_counterterms(process, state, u, v)[-1]
     shower = rate_above(process, u * v) + BETA0 * log_t3 - np.array(process.k1)
     total = splittings.by_colour + emissions.by_colour + virtual + shower
