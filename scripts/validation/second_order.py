@@ -2,12 +2,14 @@
 
     python -m scripts.validation.second_order [PROCESS ...] [--events 1e8] [-j 2] [--order nlo]
 
-Events come from `nnlops_gen.generate` alone, with massless quarks, at three small couplings. Each coupling gives an
+Events come from `nnlops_gen.generate` alone, with massless quarks, at five small couplings. Each coupling gives an
 estimate of B in sigma(O > cut) / sigma_0 = a A + a^2 B, and a straight line takes these to a = 0. A tail agrees within
-4 standard deviations plus 3 % of B, and the median of the 24 differences within 3 %. `--order nlo` must fail.
+4 standard deviations plus 3 % of B, and the median of the 24 differences within 3 %. The tails of y34 are precise
+enough to bend, and a parabola must bring them within 4 standard deviations plus 1 %. `--order nlo` must fail.
 """
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 import click
@@ -24,12 +26,25 @@ EVENTS = 1e8
 # The cutoff shifts the tails at this very order, by about its ratio to the energy.
 ENERGY, CUTOFF = 10000.0, 1.0
 # alpha_s and its share of the events: the error of B grows as alpha_s^(-3/2). Gluons take half these couplings.
-RUNS = ((0.02, 0.75), (0.04, 0.125), (0.06, 0.125))
-ALLOWANCE = 0.03  # of B, for the curvature that a straight line leaves
+# A parabola needs both ends and the middle.
+RUNS = ((0.01, 0.4), (0.02, 0.3), (0.04, 0.2), (0.06, 0.03), (0.07, 0.07))
 # mu^2 / (s cut), for a scale that is typical of each tail's branchings. Soft gluons have C = 6 (1 - T).
 SHAPES = {"1-T": 1 / 4, "C": 1 / 24, "y23": 1 / 4, "y34": 2.0}
 BETA0 = 23 / 6
 REFERENCE = reference("event_shapes")["processes"]
+
+
+class Fit(NamedTuple):
+    name: str
+    degree: int
+    shapes: tuple[str, ...]
+    allowance: float  # of B, for the higher orders that the fit leaves
+
+
+LINE = Fit("line", 1, tuple(SHAPES), 0.03)
+# A tail of y34 is a mean of Sudakov factors exp(-a S) over states of different S. Its logarithm is convex in a, so the
+# line ends too low. The line is judged too, because it is the stricter test of the rarest tails.
+PARABOLA = Fit("parabola", 2, ("y34",), 0.01)
 
 
 class Tails(NamedTuple):
@@ -83,18 +98,40 @@ def implied_second_order(tails: Tails, alpha_s: float, fractions: Array, events:
     return a, second + tails.first * (tails.k1 - tails.first / 2 - running), error
 
 
-def differences(tails: Tails, estimates: list[tuple[Array, Array, Array]]) -> tuple[Array, Array]:
+def differences(tails: Tails, estimates: list[tuple[Array, Array, Array]], degree: int) -> tuple[Array, Array]:
     """Return B at a = 0 over the reference, less 1, and its error.
 
-    The line is drawn through ln B: the third order of y34 is mostly a Sudakov factor, which exponentiates.
+    The curve is drawn through ln B: the third order of y34 is mostly a Sudakov factor, which exponentiates.
     """
     a, second, error = np.array(estimates).reshape(len(estimates), 3, -1).transpose(1, 2, 0)
     with np.errstate(invalid="ignore", divide="ignore"):  # with too few events, a tail has no result and fails
-        lines = [fit_curve(*points) for points in zip(a, np.log(second), error / second, strict=True)]
-    log_second, relative_error = np.transpose([(line.intercept, line.error) for line in lines]).reshape(
+        curves = [fit_curve(*points, degree) for points in zip(a, np.log(second), error / second, strict=True)]
+    log_second, relative_error = np.transpose([(curve.intercept, curve.error) for curve in curves]).reshape(
         2, *tails.cuts.shape
     )
     return np.exp(log_second) / tails.second - 1, np.hypot(relative_error, tails.second_error / tails.second)
+
+
+def _tails_agree(tails: Tails, fit: Fit, difference: Array, error: Array) -> bool:
+    """Print the tails of a fit, and return whether all agree."""
+    rows = [[*SHAPES].index(name) for name in fit.shapes]
+    agrees = np.abs(difference) < 4 * error + fit.allowance
+    for index in product(rows, range(tails.cuts.shape[1])):
+        click.echo(
+            f"  {[*SHAPES][index[0]]:>3} > {tails.cuts[index]:<6g} B = {tails.second[index]:<8.5g}"
+            f"{100 * difference[index]:+7.1f} +- {100 * error[index]:.1f} %{'' if agrees[index] else '  OFF'}"
+        )
+    click.echo(
+        f"by a {fit.name}, {agrees[rows].sum()} of {agrees[rows].size} tails agree; median difference in B "
+        f"{100 * np.median(difference[rows]):+.1f} %, median error {100 * np.median(error[rows]):.1f} %"
+    )
+    return bool(agrees[rows].all())
+
+
+def judge(tails: Tails, estimates: list[tuple[Array, Array, Array]]) -> bool:
+    results = {fit: differences(tails, estimates, fit.degree) for fit in (LINE, PARABOLA)}
+    verdicts = [_tails_agree(tails, fit, *result) for fit, result in results.items()]
+    return all(verdicts) and bool(abs(np.median(results[LINE][0])) < LINE.allowance)
 
 
 def check(process: str, order: str, events: int, workers: int) -> bool:
@@ -109,20 +146,8 @@ def check(process: str, order: str, events: int, workers: int) -> bool:
             run = {{events = {math.ceil(share * events)}, seed = {seed}, workers = {workers}}}
         """)
         estimates.append(implied_second_order(tails, alpha_s, fractions_above(card, tails.cuts), card.run.events))
-    difference, error = differences(tails, estimates)
-    agrees = np.abs(difference) < 4 * error + ALLOWANCE
     click.echo(f"{process}, {order}: B of the events against the reference")
-    for index in np.ndindex(tails.cuts.shape):
-        click.echo(
-            f"  {[*SHAPES][index[0]]:>3} > {tails.cuts[index]:<6g} B = {tails.second[index]:<8.5g}"
-            f"{100 * difference[index]:+7.1f} +- {100 * error[index]:.1f} %{'' if agrees[index] else '  OFF'}"
-        )
-    median = np.median(difference)
-    click.echo(
-        f"{process}: {agrees.sum()} of {agrees.size} tails agree; median difference in B {100 * median:+.1f} %, "
-        f"median error {100 * np.median(error):.1f} %"
-    )
-    return bool(agrees.all() and abs(median) < ALLOWANCE)
+    return judge(tails, estimates)
 
 
 @click.command(help=__doc__)

@@ -27,7 +27,31 @@ def test_second_order_is_recovered_from_a_known_series(process, factor):
         a = alpha_s / (2 * math.pi)
         fractions = (a * tails.first + a * a * factor * tails.second * (1 + 30 * a)) / (1 + a * tails.k1)
         estimates.append(second_order.implied_second_order(tails, alpha_s, fractions, 10**16))
-    assert second_order.differences(tails, estimates)[0] == pytest.approx(factor - 1, abs=1e-3)
+    assert second_order.differences(tails, estimates, 1)[0] == pytest.approx(factor - 1, abs=1e-3)
+
+
+def bent_estimates(tails, factor):
+    """B at the couplings of the check, with errors of 0.01 %. That of y34 is a mean of two Sudakov factors."""
+    estimates, y34 = [], [*second_order.SHAPES].index("y34")
+    for alpha_s, _ in second_order.RUNS:
+        a, second = alpha_s / (2 * math.pi), tails.second.copy()
+        second[y34] *= factor * (math.exp(-5 * a) + math.exp(-75 * a)) / 2
+        estimates.append((np.full_like(second, a), second, 1e-4 * second))
+    return estimates
+
+
+def test_a_line_is_biased_by_a_mean_of_sudakov_factors_and_a_parabola_is_not():
+    tails = second_order.tails_of("ee_jj")
+    line, parabola = (second_order.differences(tails, bent_estimates(tails, 1.0), degree)[0][-1] for degree in (1, 2))
+    assert (line < -0.015).all()
+    assert parabola == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize(("factor", "passes"), [(1.0, True), (1.005, True), (1.02, False), (0.95, False)])
+def test_y34_is_held_to_one_per_cent(factor, passes):
+    tails = second_order.tails_of("ee_jj")
+    tails = tails._replace(second_error=0 * tails.second)
+    assert second_order.judge(tails, bent_estimates(tails, factor)) == passes
 
 
 class Event(SimpleNamespace):
