@@ -1,4 +1,4 @@
-"""The tools of the check of the logarithms: observables, the dipole twin, and the estimate from bands."""
+"""The tools of the check of the logarithms: observables, the dipole twin, the estimate from bands, and spin."""
 
 import math
 from collections import Counter
@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
+from nnlops_gen.base.particles import GLUON
 from nnlops_gen.formulae.observables import hemispheres, thrust
-from scripts.validation.logarithms import dipoles, shapes
+from scripts.validation.common import reference
+from scripts.validation.logarithms import dipoles, jobs, moments, planes, shapes, spin
 from scripts.validation.logarithms.comparison import Comparison, Point, fraction
 from scripts.validation.logarithms.observables import NAMES, measure
 from scripts.validation.logarithms.samples import Samples
@@ -116,6 +118,11 @@ def test_verdicts():
     assert fault(0.025, 0.001) == "OFF"
     assert fault(0.0, 0.1) == fault(-math.inf, math.inf) == "TOO FEW EVENTS"
     assert fault(0.05, 0.008, expected=0.05, without=0.0) == "TOO FEW EVENTS"
+    assert fault(0.015, 0.004, strict=True) == ""
+    assert fault(0.015, 0.001, strict=True) == fault(0.03, 0.008, strict=True) == "OFF"
+    assert fault(0.2, 0.01, control=True) == ""
+    assert fault(0.0, 0.001, control=True) == fault(0.2, 0.1, control=True) == "NOT SEEN TO FAIL"
+    assert fault(math.nan, math.nan, control=True) == "NOT SEEN TO FAIL"
 
 
 def test_jobs_have_their_own_seeds_and_are_made_once(tmp_path):
@@ -150,3 +157,82 @@ def test_a_curved_part_is_extrapolated_by_a_parabola():
     curve = Comparison("", "", "", [], parts=(straight, bent)).curve
     assert curve.intercept == pytest.approx(0.2)
     assert curve.error == pytest.approx(0.01 * math.hypot(1, 1 / 2, 1 / 2, 8 / 3, 2, 1 / 3))
+
+
+SPIN = reference("spin")["all_orders"]["limit"]
+
+
+@pytest.mark.parametrize("row", SPIN["values"])
+def test_moments_give_the_reference_correlations(row):
+    time = moments.evolution_time(row["lambda"])
+    assert time == pytest.approx(row["T"], abs=1e-4)
+    prediction = moments.predict(max(time, 1e-7), max(row["z_min"], 1e-6))._asdict()
+    assert prediction == pytest.approx({name: row[name] for name in prediction}, abs=1e-4)
+
+
+def test_moments_conserve_energy_and_have_the_reference_matrices():
+    assert moments.anomalous_dimensions(1, 0.1)[:2, :2].sum(axis=0) == pytest.approx(0, abs=1e-9)
+    second, third = (moments.anomalous_dimensions(power, 1e-6) for power in (2, 3))
+    first = moments.first_plane(1e-6)
+    ours = {"G2": second[:2, :2], "G3": third[:2, :2], "gT": second[2, 2], "V": first[:2, :2], "VT": first[2, :2]}
+    for name, value in SPIN["at_z_min_0"].items():
+        assert ours[name] == pytest.approx(np.array(value), abs=1e-4)
+
+
+def split(parent, z, angle, psi):
+    """Return the two daughters of (energy, angular position as a complex number), in the plane of azimuth psi."""
+    (energy, position), step = parent, angle * np.exp(1j * psi)
+    return (z * energy, position + (1 - z) * step), ((1 - z) * energy, position - z * step)
+
+
+def correlations_of(forward, backward, pdg, born_quarks, resolution):
+    sides = [(*parton, 1) for parton in forward] + [(*parton, -1) for parton in backward]
+    p = np.array([energy * np.array([at.real, at.imag, side, 1]) for energy, at, side in sides])
+    return planes.correlations(np.array([0, len(p)]), p, np.array(pdg, np.int32), born_quarks, resolution)[0]
+
+
+@pytest.mark.parametrize("size", [1e-9, 1e-30])
+def test_planes_of_a_known_cascade(size):
+    """Forward, g -> g g and then g -> u ubar. Backward, g -> s sbar, whose quark then emits a gluon."""
+    gluon, other = split((0.5, 0j), 0.7, size, 0.3)
+    quark, antiquark = split((0.5, 0j), 0.6, size, 2.0)
+    forward, backward = [*split(gluon, 0.4, 1e-3 * size, 1.2), other], [*split(quark, 0.8, 1e-3 * size, 0.5), antiquark]
+    pdg, pair = [2, -2, GLUON, 3, GLUON, -3], 0.35**2 * 0.4 * 0.6
+    same_jet, opposite = correlations_of(forward, backward, pdg, 0, 1e-6 * size)
+    assert same_jet == pytest.approx(pair * 0.15 * np.array([1, 2 * math.cos(2 * (1.2 - 0.3))]))
+    assert opposite == pytest.approx(pair * 0.3 * 0.2 * np.array([1, 2 * math.cos(2 * (1.2 - 2.0))]))
+    assert not correlations_of(forward, backward, pdg, 0, 1e-3 * size).any()  # the u ubar pair is unresolved
+    assert not correlations_of(forward, backward, [2, -1, GLUON, 3, GLUON, -3], 0, 1e-6 * size).any()
+
+
+def test_a_pair_is_correlated_with_every_later_merge_that_holds_it():
+    """q -> q g, g -> g g and g -> d dbar, with the pair in the softer branch and then in the harder."""
+    gluon, quark = split((0.5, 0j), 0.2, 1e-9, 0.1)
+    inner, other = split(gluon, 0.7, 1e-12, 0.9)
+    forward = [quark, other, *split(inner, 0.5, 1e-15, 2.0)]
+    same_jet, opposite = correlations_of(forward, [(0.5, 0j)], [1, GLUON, 1, -1, -1], 2, 1e-20)
+    weights = 0.035**2 * np.array([0.4, 0.03])
+    assert same_jet == pytest.approx([weights.sum(), 2 * weights @ np.cos(2 * (2.0 - np.array([0.1, 0.9])))])
+    assert not opposite.any()
+
+
+def test_the_ratio_of_weighted_sums_has_an_honest_error():
+    rng, results = np.random.default_rng(1), []
+    for _ in range(1000):
+        weight = rng.random(2000) ** 4 * (rng.random(2000) < 0.2)
+        a2 = weight * rng.normal(-1.5, 1.0, 2000)
+        by_event = np.tile(np.column_stack([weight, a2])[:, None], (1, len(planes.NAMES), 1))
+        results.append(spin.ratio(Counter(jobs.sums_of_planes(by_event)), "opposite"))
+    values, errors = np.transpose(results)
+    assert values.mean() == pytest.approx(-1.5, abs=0.01)
+    assert values.std() == pytest.approx(errors.mean(), rel=0.08)
+
+
+def test_hopeless_events_would_not_have_passed(monkeypatch):
+    arguments = jobs.Setting("h_gg", 0.02), ("1-T",), (-5.75, -8.0), -16.0, -12.5, 4000, 1
+    sparing = jobs.below_by_band(*arguments)
+    monkeypatch.setattr(jobs, "HOPELESS", math.inf)
+    showering = jobs.below_by_band(*arguments)
+    assert sparing[jobs.SHOWERED] < 0.7 * showering[jobs.SHOWERED]
+    for key in ("1-T -5.75", "1-T -8.0"):
+        assert sparing[key] == showering[key] > 20

@@ -46,6 +46,8 @@ class Comparison(NamedTuple):
     without: float | None = None  # the limit if the effect under test were absent
     # Two terms that add up to the points, if the first is to get a line and the second a parabola.
     parts: tuple[list[Point], list[Point]] | None = None
+    strict: bool = False  # whether the limit must be within both the tolerance and two standard deviations
+    control: bool = False  # whether the effect under test was switched off, so that the limit must be wrong
 
     @property
     def curve(self) -> Curve:
@@ -64,16 +66,20 @@ class Comparison(NamedTuple):
     def fault(self) -> str:
         """Return why the comparison fails, or nothing. One that is too imprecise to fail does not pass."""
         limit, error = self.curve.intercept, self.error
+        if self.control:
+            return "" if abs(limit - self.expected) > max(self.tolerance, 5 * error) else "NOT SEEN TO FAIL"
         if not error <= self.tolerance or (self.without is not None and abs(self.expected - self.without) < 5 * error):
             return "TOO FEW EVENTS"
-        return "OFF" if abs(limit - self.expected) > max(self.tolerance, 2 * error) else ""
+        allowed = (min if self.strict else max)(self.tolerance, 2 * error)
+        return "OFF" if abs(limit - self.expected) > allowed else ""
 
     def __str__(self) -> str:
         curve = self.curve
         points = "  ".join(f"{point.x:.3g}: {point.value:+.3f}({1000 * point.error:.0f})" for point in self.points)
         expected = f", expected {self.expected:+.3f}" if self.expected else ""
         expected += f" +- {self.expected_error:.3f}" if self.expected_error else ""
+        verdict = self.fault or "switched off: fails, as it must" * self.control
         return (
             f"{self.process:5} {self.observable:8} {self.fixed:14} {points}  ->  {curve.intercept:+.3f} +- "
-            f"{curve.error:.3f}{expected}  (chi^2 {curve.chi2:.1f}) {self.fault}"
+            f"{curve.error:.3f}{expected}  (chi^2 {curve.chi2:.1f}) {verdict}"
         ).rstrip()

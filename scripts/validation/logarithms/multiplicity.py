@@ -15,11 +15,11 @@ MARGIN = 2.0  # of the cutoff below v
 TOLERANCE = 0.1  # on h2
 
 
-def compare(process: str, samples: Samples, events: int, tuned_terms: bool) -> list[Comparison]:
+def compare(process: str, samples: Samples, events: int) -> list[Comparison]:
     h1, h2 = (NDL[BORN[process]][term][NDL["xi"].index(XI)] for term in ("h1", "h2"))
     points = []
     for log_v, share in RUNS:
-        setting = jobs.Setting(process, XI / log_v**2, tuned_terms)
+        setting = jobs.Setting(process, XI / log_v**2)
         counts = samples.count(jobs.subjets, share * events, 300000, setting, log_v - MARGIN, log_v)
         size, root = counts[jobs.SHOWERED], math.sqrt(setting.alpha_s)
         mean = counts["sum"] / size

@@ -1,4 +1,4 @@
-"""One figure with a panel for each study: the points, their curves and the limits."""
+"""One figure with the panels of each study: the points, their curves and the limits."""
 
 import math
 from pathlib import Path
@@ -15,6 +15,8 @@ SHAPE_AXES = (r"$\alpha_s$", r"$\ln\Sigma - \ln\Sigma_\mathrm{NLL}$", "NLL")
 AXES = {  # x, y, and what is expected
     "subjets": (r"$\sqrt{\alpha_s}$", r"subjets: $(N - h_1)/\sqrt{\alpha_s}$", "$h_2$"),
     "slice": (r"$\alpha_s$", r"slice: $\ln\Sigma - \ln\Sigma_\mathrm{primary}$", "dipole evolution"),
+    "same jet": (r"$\alpha_s$", "spin, same jet: $a_2/a_0$", "moments"),
+    "opposite": (r"$\alpha_s$", "spin, opposite jets: $a_2/a_0$", "moments"),
 }
 COLUMNS = 3
 
@@ -31,7 +33,7 @@ def panel(axes: Axes, comparisons: list[Comparison]) -> None:
     axes.axvline(0, color="0.6", linewidth=0.8)
     for index, comparison in enumerate(comparisons):
         name, curve, colour = comparison.observable, comparison.curve, f"C{index}"
-        label = "generator" if name in AXES else LABELS.get(name, f"${name}$")
+        label = "spin off" if comparison.control else "generator" if name in AXES else LABELS.get(name, f"${name}$")
         axes.errorbar(*zip(*comparison.points, strict=True), fmt="osD^v"[index], color=colour, ms=4, label=label)
         axes.plot(x, curve.polynomial(x), color=colour, linewidth=0.8)
         # The limits stand side by side, left of zero.
@@ -45,9 +47,18 @@ def panel(axes: Axes, comparisons: list[Comparison]) -> None:
     axes.legend(fontsize="small", framealpha=0.9, edgecolor="none", ncols=1 + (len(comparisons) > 3))
 
 
+def panels_of(study: list[Comparison]) -> list[list[Comparison]]:
+    """Event shapes share a panel, and every other observable has its own."""
+    panels: dict[str, list[Comparison]] = {}
+    for comparison in study:
+        panels.setdefault(comparison.observable if comparison.observable in AXES else "", []).append(comparison)
+    return list(panels.values())
+
+
 def draw(studies: list[list[Comparison]], path: Path) -> None:
-    rows = math.ceil(len(studies) / COLUMNS)
+    panels = [comparisons for study in studies for comparisons in panels_of(study)]
+    rows = math.ceil(len(panels) / COLUMNS)
     figure = Figure(figsize=(4 * COLUMNS, 3.2 * rows), layout="constrained")
-    for index, comparisons in enumerate(studies):
+    for index, comparisons in enumerate(panels):
         panel(figure.add_subplot(rows, COLUMNS, index + 1), comparisons)
     figure.savefig(path, dpi=110)

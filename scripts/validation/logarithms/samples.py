@@ -12,7 +12,7 @@ from typing import Any
 from nnlops_gen.compiled.digest import package_digest
 
 Job = Callable[..., Counter]
-_SOURCES = ("jobs.py", "observables.py", "dipoles.py")
+_SOURCES = ("jobs.py", "cambridge.py", "observables.py", "planes.py", "dipoles.py")
 SECONDS = "CPU seconds"
 
 

@@ -43,7 +43,7 @@ class Study(NamedTuple):
     lam: float  # alpha_s ln v
     observables: tuple[str, ...]  # of one beta
     couplings: tuple[float, ...]
-    bands: int  # below the top
+    bands: int  # below the top; each gets as many events, so more bands than carry the error only cost time
     showers: tuple[float, ...]  # the events at each coupling, in units of --events
     crossings: float  # the Born states for each band above the top, in the same units
     # Sums whose multiple emissions bend ln Sigma too much for a line. Their ratio to M_0 gets a parabola: it is free of
@@ -91,12 +91,19 @@ def chance_to_pass(crossing: list[Estimate], passing: list[Estimate]) -> Estimat
 
 
 def showered_bands(
-    samples: Samples, setting: jobs.Setting, tops: tuple[float, ...], cutoff: float, log_v: float, events: float
+    samples: Samples,
+    setting: jobs.Setting,
+    names: tuple[str, ...],
+    tops: tuple[float, ...],
+    cutoff: float,
+    log_v: float,
+    events: float,
 ) -> Counter:
     """Start events at the top of each band. One that crosses its band is as good as one that starts at the next."""
     counts: Counter = Counter()
     for band in range(len(tops)):
-        counts.update(samples.count(jobs.below_by_band, events / len(tops), 50000, setting, tops[band:], cutoff, log_v))
+        arguments = setting, names, tops[band:], cutoff, log_v
+        counts.update(samples.count(jobs.below_by_band, events / len(tops), 50000, *arguments))
     return counts
 
 
@@ -111,7 +118,7 @@ def at_coupling(
     tops = tuple(band_edges(setting, log_v / (1 + beta) + HEADROOM, cutoff, WIDTH_BELOW)[: study.bands])
     above = crossings(samples, setting, band_edges(setting, jobs.HARDEST, tops[0]), study.crossings * events)
     below = crossings(samples, setting, tops, events)
-    counts, rest = showered_bands(samples, setting, tops, cutoff, log_v, showers * events), {}
+    counts, rest = showered_bands(samples, setting, study.observables, tops, cutoff, log_v, showers * events), {}
     for name in study.observables:
         passing = [fraction(counts[f"{name} {top}"], counts[f"all {top}"]) for top in tops]
         value, variance = log_product([chance_to_pass(below, passing)])
@@ -119,9 +126,9 @@ def at_coupling(
     return log_product(above), rest
 
 
-def compare(study: Study, samples: Samples, events: int, tuned_terms: bool) -> list[Comparison]:
+def compare(study: Study, samples: Samples, events: int) -> list[Comparison]:
     results = {
-        alpha_s: at_coupling(study, jobs.Setting(study.process, alpha_s, tuned_terms), samples, events, showers)
+        alpha_s: at_coupling(study, jobs.Setting(study.process, alpha_s), samples, events, showers)
         for alpha_s, showers in zip(study.couplings, study.showers, strict=True)
     }
 

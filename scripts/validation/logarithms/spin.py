@@ -1,0 +1,59 @@
+"""Spin correlations at all orders: a2 / a0 of the angle between two planes, against the moments' prediction.
+
+The shower runs from sqrt(v) down to v. From there the two matched branchings take a range of ln p_T that stays finite
+as alpha_s -> 0. From the top it would grow as 1 / sqrt(alpha_s). They lack the smallest share, so they would then
+leave a term in sqrt(alpha_s), which no polynomial in alpha_s removes.
+"""
+
+import math
+from collections import Counter
+
+from nnlops_gen.evolution.ingredients import Ingredients
+from scripts.validation.logarithms import jobs
+from scripts.validation.logarithms.comparison import Comparison, Point
+from scripts.validation.logarithms.moments import evolution_time, predict
+from scripts.validation.logarithms.samples import Samples
+
+LAMBDA = -0.5
+START = 0.5  # ln p_T at the start, over ln v
+TIME = evolution_time(LAMBDA) - evolution_time(START * LAMBDA)
+# Softer gluons carry little weight, and would take nearly all the time. The prediction has the same cut.
+SMALLEST_SHARE = 0.1
+# ln v, and its share of the events. Double precision resolves angles down to about e^-30 of the first.
+RUNS = ((-20.0, 0.3), (-30.0, 0.2), (-60.0, 0.5))
+EVENTS = {"ee_jj": 10.0, "h_gg": 20.0}  # in units of --events
+CONTROL = 0.05  # the events with spin off, over those with it
+MARGIN = 0.5  # of the cutoff below v: a collinear branching's p_T is at least its distance over sqrt(2)
+PREDICTED = {"ee_jj": {"same jet": "quark_same_jet"}, "h_gg": {"same jet": "gluon_same_jet", "opposite": "gg_opposite"}}
+
+
+def ratio(counts: Counter, name: str) -> tuple[float, float]:
+    """Return a2 / a0 and its error, from the scatter of whole events."""
+    a0, a2, a0_a0, a0_a2, a2_a2 = (counts[f"{name} {term}"] for term in jobs.PLANE_SUMS)
+    if not a0 > 0.0:
+        return math.nan, math.nan
+    value = a2 / a0
+    return value, math.sqrt(max(0.0, a2_a2 - 2 * value * a0_a2 + value**2 * a0_a0)) / a0
+
+
+def _at_couplings(process: str, samples: Samples, events: float, spin: bool) -> dict[float, Counter]:
+    counts = {}
+    for log_v, share in RUNS:
+        setting = jobs.Setting(process, LAMBDA / log_v, Ingredients(spin=spin, smallest_share=SMALLEST_SHARE))
+        counts[setting.alpha_s] = samples.count(
+            jobs.plane_sums, share * events, 100000, setting, START * log_v, log_v - MARGIN, log_v
+        )
+    return counts
+
+
+def compare(process: str, samples: Samples, events: int) -> list[Comparison]:
+    prediction, comparisons = predict(TIME, SMALLEST_SHARE), []
+    for spin, share in ((True, 1.0), (False, CONTROL)):
+        counts = _at_couplings(process, samples, share * EVENTS[process] * events, spin)
+        for name, field in PREDICTED[process].items():
+            points = [Point(alpha_s, *ratio(count, name)) for alpha_s, count in counts.items()]
+            expected, fixed = getattr(prediction, field), f"lambda = {LAMBDA}"
+            comparisons.append(
+                Comparison(process, name, fixed, points, expected, without=0.0, strict=True, control=not spin)
+            )
+    return comparisons
