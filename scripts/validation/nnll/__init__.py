@@ -1,0 +1,1 @@
+"""The proof of NNLL for global event shapes, with the kernels that make events. See docs/theory/logarithms.md."""
