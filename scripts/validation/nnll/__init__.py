@@ -1,1 +1,3 @@
 """The proof of NNLL for global event shapes, with the kernels that make events. See docs/theory/logarithms.md."""
+
+EVENTS = 1e7
