@@ -88,9 +88,10 @@ def _soft_reach(soft: float) -> float:
 def is_in_reach(x: float, scale2: float, resolution: float, soft: float) -> bool:
     """Say whether an emission can be in its sector.
 
-    That of a soft gluon has a part past `reach`, where j lies beyond i in rapidity. It needs q > (2 z - 1)^2 (1 - z).
+    That of a soft gluon has a part past `reach`, where j lies beyond i in rapidity: (2 z - 1)^2 (1 - z) < q < 1 - z.
     """
-    in_soft_sector = (x < _soft_reach(soft)) & ((x - 1.0) * (x - 1.0) * resolution < (1.0 + x) ** 3 * scale2)
+    q, rest = scale2 / resolution, 1.0 / (1.0 + x)
+    in_soft_sector = (x < _soft_reach(soft)) & ((1.0 - 2.0 * rest) ** 2 * rest < q) & (q < rest)
     return in_soft_sector | (x < reach(scale2, resolution))
 
 

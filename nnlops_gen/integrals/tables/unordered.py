@@ -31,12 +31,14 @@ def _add_unordered(parent: Parent, log_t3: float, points: Array, total: Array) -
                 total[colour] += 2.0 / x * real[colour]
 
 
-def unordered_correction(process: ProcessDefinition, state: int, u: float, v: float, points: int = 2**14) -> NodeValue:
+def unordered_correction(
+    process: ProcessDefinition, state: int, u: float, v: float, points: int = 2**14, seed: int = 0
+) -> NodeValue:
     """Return U at one point, from this many points in each of the replicas."""
     parent, totals = make_parent(process.code, state, u, v), np.zeros((_REPLICAS, 3))
     for index, total in enumerate(totals):
         _add_unordered(
-            parent, math.log(u * v), replica_sequence(3, 0, index).random(points) + HALF_SOBOL_SPACING, total
+            parent, math.log(u * v), replica_sequence(3, seed, index).random(points) + HALF_SOBOL_SPACING, total
         )
     error = np.std(totals @ COLOUR_VALUES / points, ddof=1) / math.sqrt(_REPLICAS)
     return NodeValue(totals.mean(axis=0) / points, float(error))
