@@ -1,4 +1,4 @@
-"""Compare with LEP's data: our default, ours without the tuned terms, and Pythia's default.
+"""Compare with LEP's data: our default and Pythia's.
 
     python -m scripts.compare_lep DATA FOLDER
 
@@ -26,7 +26,6 @@ def samples_at(energy: float, data: Data, folder: Path, events: int, workers: in
     settings = {**TUNE, "process.energy": energy, "run.events": events, "run.seed": seed}
     return {
         "nnlops-gen": our_sample(folder, data, settings, workers),
-        "Without the tuned terms": our_sample(folder, data, {**settings, "shower.tuned_terms": False}, workers),
         "Pythia": pythia_sample(folder, data, energy, events, seed),
     }
 

@@ -2,9 +2,10 @@
 
     python -m scripts.tune DATA FOLDER --runs 100              # over the whole range of each key
     python -m scripts.tune DATA FOLDER --runs 100 --width 0.5  # more, in a smaller box around the default
+    python -m scripts.tune DATA FOLDER --runs 50 --only shower.cutoff --only hadrons.a_lund  # the others stay
 
 DATA holds the four YODA files that docs/tune.md names. Each call adds runs to FOLDER, and fits to all that are there:
-use a new one when the generator has changed. Every run varies all keys at once, so each event informs them all.
+use a new one when the generator has changed. Every run varies all free keys at once, so each event informs them all.
 """
 
 import json
@@ -17,16 +18,14 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.stats import qmc
 
-from nnlops_gen.base.arrays import Array
+from nnlops_gen.base.arrays import Array, Mask
 from nnlops_gen.card.tune import TUNE
 from scripts.lep_samples import GROUPS, NUMBERS, Z_ENERGY, Data, our_sample
 
 # The lower limits of the first two keep the coupling finite for a large alpha_s and a halved mu_R.
 SHOWER_AND_STRING = {
-    "shower.cutoff": (0.552, 1.1),
-    "shower.infrared_scale": (0.7, 1.3),
-    "shower.central_scale": (0.4, 0.65),
-    "shower.pair_term": (2.0, 30.0),
+    "shower.cutoff": (0.6, 1.2),
+    "shower.infrared_scale": (0.9, 1.8),
     "hadrons.a_lund": (0.3, 1.0),
     "hadrons.b_lund": (0.6, 1.4),
     "hadrons.sigma_pt": (0.28, 0.36),  # here the root mean square over both widths, which the data fix
@@ -59,6 +58,7 @@ _PAIRS = np.transpose(
     ]
 )
 FIRST_SEED = 10_000
+ALL_FREE = np.ones(len(RANGES), bool)
 
 THEORY_ERROR = 0.02  # of every bin
 OUTLIER = 2.0  # from this pull on, a bin counts linearly and not quadratically
@@ -154,34 +154,40 @@ def bin_weights(data: Data) -> Array:
     return np.append(weights, [NUMBER_WEIGHTS.get(name, 0.0) for name in NUMBERS])
 
 
-def best_point(model: Model, data: Data, weights: Array) -> Array:
+def best_point(model: Model, data: Data, weights: Array, free: Mask = ALL_FREE) -> Array:
+    """The keys that are not free keep their defaults."""
     numbers, number_errors = np.array(list(TARGETS.values())).T
     target = np.append(data.bins.value, numbers)
     errors = np.append(np.hypot(data.bins.error_up, THEORY_ERROR * data.bins.value), number_errors)
 
+    point = np.where(free, 0.0, point_of(TUNE))
+
     def residuals(x: Array, errors: Array) -> Array:
-        pull = (model(x) - target) / errors
+        trial = point.copy()
+        trial[free] = x
+        pull = (model(trial) - target) / errors
         return pull * np.sqrt(2.0 * weights / (1.0 + np.hypot(1.0, pull / OUTLIER)))
 
-    point = np.zeros(len(RANGES))
     for _ in range(3):  # the model's own error is that at the last minimum
-        point = least_squares(residuals, point, bounds=(-1, 1), args=(np.hypot(errors, model.errors(point)),)).x
+        both = np.hypot(errors, model.errors(point))
+        point[free] = least_squares(residuals, point[free], bounds=(-1, 1), args=(both,)).x
     return point
 
 
-def fitted(folder: Path, data: Data) -> tuple[Model, Array]:
+def fitted(folder: Path, data: Data, free: Mask) -> tuple[Model, Array]:
     model = Model(stored_runs(folder), np.append(data.observables, list(NUMBERS)))
-    return model, best_point(model, data, bin_weights(data))
+    return model, best_point(model, data, bin_weights(data), free)
 
 
-def add_runs(folder: Path, data: Data, runs: int, events: int, width: float, workers: int) -> None:
+def add_runs(folder: Path, data: Data, runs: int, events: int, widths: Array, workers: int) -> None:
+    """The widths are those of the box in each key, over its range."""
     seed = FIRST_SEED + len(list(folder.glob("*.npz")))
-    centre = np.clip(point_of(TUNE), width - 1.0, 1.0 - width)
+    centre = np.clip(point_of(TUNE), widths - 1.0, 1.0 - widths)
     design = qmc.LatinHypercube(len(RANGES), optimization="random-cd", seed=seed).random(runs)
     with click.progressbar(design, label=f"{runs} runs of {events:,} events") as bar:
         for i, x in enumerate(bar):
             run = {"process.energy": Z_ENERGY, "run.events": events, "run.seed": seed + i}
-            our_sample(folder, data, settings_at(centre + width * (2.0 * x - 1.0)) | run, workers)
+            our_sample(folder, data, settings_at(centre + widths * (2.0 * x - 1.0)) | run, workers)
 
 
 def report(model: Model, point: Array, data: Data) -> None:
@@ -206,14 +212,17 @@ def report(model: Model, point: Array, data: Data) -> None:
 @click.option("--runs", default=0, type=click.IntRange(0), help="Runs to add.")
 @click.option("--events", default=10_000, type=click.IntRange(2000), show_default=True, help="In each new run.")
 @click.option("--width", default=1.0, type=click.FloatRange(0.0, 1.0), help="Of the new runs' box, over the ranges.")
+@click.option("--only", multiple=True, type=click.Choice(list(RANGES)), metavar="KEY", help="Vary and fit these alone.")
 @click.option("-j", "--workers", default=0, help="Cores to use; 0 for all.")
-def main(data_folder: Path, folder: Path, runs: int, events: int, width: float, workers: int) -> None:
-    data = Data(data_folder)
+def main(
+    data_folder: Path, folder: Path, runs: int, events: int, width: float, only: tuple[str, ...], workers: int
+) -> None:
+    data, free = Data(data_folder), np.isin(list(RANGES), only) if only else ALL_FREE
     if not (runs or any(folder.glob("*.npz"))):
         raise click.UsageError(f"{folder} holds no runs: add some with --runs")
     if runs:
-        add_runs(folder, data, runs, events, width, workers)
-    report(*fitted(folder, data), data)
+        add_runs(folder, data, runs, events, width * free, workers)
+    report(*fitted(folder, data, free), data)
 
 
 if __name__ == "__main__":

@@ -77,10 +77,12 @@ def next_branching(system: Decaying, event: Showering, rng: State) -> Showering:
             continue
         room = double_soft.largest_factor(v / (1.0 - u), 1.0, trial.flavour != GLUON)  # for `correlations`
         density = antenna_density(system, event.partons, trial) * u * (1.0 - u) * v * (1.0 - v)
-        if is_accepted(room * density, ceiling, rng):
-            new, total, factor = branch(system, event, trial, rng)
-            made = trial.emitter, len(new) - 1, trial.recoiler
-            if is_accepted(factor, room * LARGEST_JACOBIAN, rng) and is_in_sector(new, made, system.born_pdg):
+        if not is_accepted(room * density, ceiling, rng):
+            continue
+        new, total, jacobian = branch(system, event, trial, rng)
+        if jacobian > 0.0 and is_in_sector(new, (trial.emitter, len(new) - 1, trial.recoiler), system.born_pdg):
+            factors = jacobian * other_factors(system, event, trial, new[trial.emitter].p, new[-1].p)
+            if is_accepted(factors, room * LARGEST_JACOBIAN, rng):
                 junction = finish(system, new, trial, event.partons[trial.emitter].line, rng)
                 best = Showering(new, total, event.tree + [junction], t)
     return best
@@ -110,7 +112,7 @@ def scatter_trials(state: list[Particle], log_cutoff: float, density: float, rng
 
 
 def antenna_density(system: Decaying, state: list[Particle], trial: PlainTrial) -> float:
-    """Return dP / (du dv), eq. (6), but for the factor of `branch` and the sector. a holds K and K2."""
+    """Return dP / (du dv), eq. (6), but for the Jacobian, the sector and `other_factors`. a holds K and K2."""
     emitter, recoiler, u, v = state[trial.emitter], state[trial.recoiler], trial.u, trial.v
     log_t, mu_I, mu_K = math.log(u * v * trial.s), emitter.mass2 / trial.s, recoiler.mass2 / trial.s
     a = look_up(system.couplings, log_t, NOMINAL, PLAIN)
@@ -122,28 +124,32 @@ def antenna_density(system: Decaying, state: list[Particle], trial: PlainTrial) 
 
 
 def branch(system: Decaying, event: Showering, trial: PlainTrial, rng: State) -> tuple[list[Particle], Momentum, float]:
-    """Return the new partons at a random azimuth, their total momentum, and the factors that need them."""
+    """Return the new partons at a random azimuth, their total momentum, and the Jacobian."""
     state, emits = event.partons, trial.flavour == GLUON
     emitter, recoiler, (cos_phi, sin_phi) = state[trial.emitter], state[trial.recoiler], azimuth(rng)
     point = Branching(trial.u, trial.v, cos_phi, sin_phi, SHARED if emits else SPLITTING)
     antenna = Antenna(emitter.p, recoiler.p, emitter.mass2, recoiler.mass2)
     made = branch_both_ways(antenna, point, event.total, NEWTON_ITERATIONS)[0]
-    if not made.jacobian > 0.0:
-        return state, event.total, 0.0
-    factor, abelian = correlations(system, event, trial, made.p_i, made.p_j) if emitter.pdg == GLUON else (1.0, 1.0)
     if emits:
         pdg_i, pdg_j, tag = emitter.pdg, GLUON, 100 + len(state)
-        factor *= colour_factor(state, made.p_j, abelian)
     else:
         pdg_j = trial.flavour if trial.side == COLOUR else -trial.flavour
         pdg_i, tag = -pdg_j, 0
-        factor *= pair_factor(pair_velocity(system.heavy, trial.flavour, 2.0 * dot(made.p_i, made.p_j)))
     (colour, anticolour), line = emitter.tags, 2 + 2 * len(state)
     tags_i, tags_j = ((tag, anticolour), (colour, tag)) if trial.side == COLOUR else ((colour, tag), (tag, anticolour))
     new = state + [Particle(made.p_j, 0.0, pdg_j, tags_j, line + 1)]
     new[trial.emitter] = Particle(made.p_i, emitter.mass2, pdg_i, tags_i, line)
     new[trial.recoiler] = Particle(made.p_k, recoiler.mass2, recoiler.pdg, recoiler.tags, recoiler.line)
-    return new, made.total, factor * min(made.jacobian, jacobian_cap(trial.u, trial.v))
+    return new, made.total, min(made.jacobian, jacobian_cap(trial.u, trial.v))
+
+
+def other_factors(system: Decaying, event: Showering, trial: PlainTrial, p_i: Momentum, p_j: Momentum) -> float:
+    """Return the factors that need the new momenta: a gluon's correlations, and colour or a new pair's mass."""
+    from_gluon = event.partons[trial.emitter].pdg == GLUON
+    factor, abelian = correlations(system, event, trial, p_i, p_j) if from_gluon else (1.0, 1.0)
+    if trial.flavour == GLUON:
+        return factor * colour_factor(event.partons, p_j, abelian)
+    return factor * pair_factor(pair_velocity(system.heavy, trial.flavour, 2.0 * dot(p_i, p_j)))
 
 
 def correlations(

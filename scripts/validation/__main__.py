@@ -15,12 +15,14 @@ from scripts.validation import (
     fixed_order,
     logarithms,
     masses,
+    nnll,
     second_order,
     soft_limit,
     soundness,
     variations,
 )
 from scripts.validation.common import ROOT, finish, workers_option
+from scripts.validation.nnll import sudakov
 
 CHECKS = {
     "soundness": soundness.EVENTS,
@@ -30,6 +32,8 @@ CHECKS = {
     "masses": masses.EVENTS,
     "soft_limit": soft_limit.POINTS,
     "logarithms": logarithms.EVENTS,
+    "nnll.sudakov": sudakov.POINTS,
+    "nnll": nnll.EVENTS,
     "collisions": collisions.EVENTS,
 }
 

@@ -43,7 +43,7 @@ def test_poles_cancel(name, state, u, v):
 @pytest.mark.parametrize(("name", "state"), STATES)
 @pytest.mark.parametrize("node", [(16, 15), (13, 14), (8, 12)])
 def test_nodes_are_recomputed(name, state, node):
-    tables, node = load_tables(name), (state, *node)
+    tables, node = load_tables(name), (state, node[0], node[1] * (2 if state == GQQ else 1))
     fresh = compute_node(PROCESSES[name], node, tolerance=0.06, seed=1)
     error = np.hypot(fresh.error, tables.nlo_error[node])
     assert error < 0.1

@@ -70,7 +70,7 @@ def showered(card, one, events, fill=fill):
 def test_the_fast_shower_agrees_with_it(start, options, events):
     card = make_card(**options)
     readable = observables(*showered(card, start(1), events))
-    assert largest_pull(of_batch(Plain(card).evolve(start(50000))), readable) < 3.7
+    assert largest_pull(of_batch(Plain(card).evolve(start(50000))), readable, alike=True) < 3.7
 
 
 def test_it_is_plain_python():

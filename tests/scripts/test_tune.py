@@ -39,6 +39,9 @@ def test_the_fit_finds_the_point_that_made_the_data():
     data = SimpleNamespace(bins=Curve(values, values, values, 0.01 * values, 0.01 * values))
     weights = np.append(np.ones(bins), np.zeros(len(NUMBERS)))
     assert best_point(model, data, weights) == pytest.approx(answer, abs=0.04)
+    free = np.arange(keys) > 2
+    assert best_point(model, data, weights, free) == pytest.approx(np.where(free, answer, point_of(TUNE)), abs=0.25)
+    assert np.array_equal(best_point(model, data, weights, free)[~free], point_of(TUNE)[~free])
 
 
 def test_heavy_pairs_counted_from_hadrons_are_near_pythias_known_rates():

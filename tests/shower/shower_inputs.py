@@ -140,6 +140,7 @@ def of_batch(batch):
     return observables(batch.offsets, batch.momenta, batch.pdg)
 
 
-def largest_pull(first, second):
-    variance = first.var(axis=0) / len(first) + second.var(axis=0) / len(second)
+def largest_pull(first, second, alike=False):
+    """Samples that should be alike take the variance from the first: a small one may have no entry in a rare bin."""
+    variance = first.var(axis=0) / len(first) + (first if alike else second).var(axis=0) / len(second)
     return np.max(np.abs(first.mean(axis=0) - second.mean(axis=0)) / np.sqrt(variance + 1e-20))
