@@ -43,4 +43,10 @@ def doubts(card: Card) -> list[str]:
     in_lhe = card.output.format == "lhe" or ".lhe" in card.output.path.lower()
     if process.name == "ee_zh" and in_lhe and card.shower.stop != "hadrons":
         found.append("Pythia counts the radiation of these Z and H decays twice, unless it has nnlops_gen.DecayHook")
+    shower = card.shower
+    if card.matching.order == "nnlo" and shower.tuned_terms and (shower.central_scale < 1.0 or shower.pair_term > 0.0):
+        found.append(
+            "shower.central_scale and shower.pair_term imitate higher orders that the shower already has, so those "
+            "count twice and the events are not NNLL: delete both keys, unless you have tuned them yourself"
+        )
     return found + _frozen_third_order(card)

@@ -93,6 +93,25 @@ def test_the_hand_over_terms_give_an_event_the_factor_that_it_lacks(gluons, dens
         assert nnll.second_rate_term(terms, x, density) - second_sudakov - first_sudakov == pytest.approx(lacking)
 
 
+@pytest.mark.parametrize("gluons", [False, True])
+@pytest.mark.parametrize(("pt", "mass", "nf"), [(30.0, 90.0, 5), (30.0, 1e9, 5), (2.0, 500.0, 4)])
+def test_both_hand_over_terms_follow_the_mass_of_the_system(pt, mass, nf, gluons):
+    on, off = (table(0.01, gluons=gluons, ingredients=Ingredients(hand_over=h)) for h in (True, False))
+    terms, casimir, log_t = nnll.hand_over(nf, gluons), 3.0 if gluons else 4 / 3, on_a_point(pt)
+    a, first = (row_at(on, log_t + above, NOMINAL).a for above in (0.0, 1.0))
+    kappa, h = (factor(on, kind, pt, mass) - factor(off, kind, pt, mass) for kind in (TWO_TO_THREE, THREE_TO_FOUR))
+    ell = math.log(mass) - log_t / 2
+    assert kappa / a**3 == pytest.approx(nnll.first_rate_term(terms, 8 * casimir * a * ell, casimir, nf))
+    expected = nnll.second_rate_term(terms, math.exp(-0.5), 8 * casimir * first * (ell - 0.5))
+    assert h / (a * row_at(on, log_t, NOMINAL).three_to_four) == pytest.approx(expected)
+
+
+def test_the_showers_run_at_three_loops_at_nnlo():
+    running, log_t = RunningCoupling(0.08, 91.1876, True), on_a_point(2.0)
+    found = [row_at(table(0.08, nnlo=nnlo), log_t, NOMINAL).a for nnlo in (False, True)]
+    assert found == pytest.approx([running(math.exp(log_t)), running.three_loop(math.exp(log_t))], rel=1e-9)
+
+
 def order_of_the_change(kind, pt, mass, scale_factor, nnlo=True, **tuned):
     def change(alpha_s):
         couplings = table(alpha_s, (1.0, scale_factor), nnlo, **tuned)
@@ -151,6 +170,11 @@ def test_the_pair_term_is_on_pairs_alone():
             factor(tuned, kind, 30.0, 90.0, pair=pair) / factor(plain, kind, 30.0, 90.0) for pair in (False, True)
         ]
         assert ratios == pytest.approx([1, 1 + 20 * a])
+
+
+def test_a_card_with_a_tuned_term_is_told_that_it_counts_twice():
+    assert "twice" in doubts(from_toml("shower.central_scale = 0.7"))[0]
+    assert doubts(from_toml("shower = {pair_term = 12.6, tuned_terms = false}")) == []
 
 
 def test_a_card_whose_third_order_is_frozen_is_told_so():
