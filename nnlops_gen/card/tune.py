@@ -1,13 +1,13 @@
 """The defaults that come from the fit to LEP data, as printed by scripts/tune.py. See docs/tune.md."""
 
 TUNE = {
-    "shower.cutoff": 0.741,
-    "shower.infrared_scale": 1.08,
-    "hadrons.a_lund": 0.714,
-    "hadrons.b_lund": 0.885,
-    "hadrons.sigma_pt": 0.247,
+    "shower.cutoff": 0.733,
+    "shower.infrared_scale": 1.57,
+    "hadrons.a_lund": 0.715,
+    "hadrons.b_lund": 0.915,
+    "hadrons.sigma_pt": 0.251,
     "hadrons.wide_pt_fraction": 0.179,
-    "hadrons.r_factor_b": 0.669,
+    "hadrons.r_factor_b": 0.683,
     "hadrons.a_lund_b": 1.22,
     "hadrons.r_factor_c": 1.33,
     "hadrons.a_extra_strange": 0.0349,
