@@ -22,11 +22,13 @@ _CENTRE, _SPACING, _KNEE = NODES // 2, 0.6, 3.0
 # tabulated in ln(v/w) and ln(u/v), for u < v < w, and each goes as the squared distance from its last node. The rows
 # are the closer, for a kink at v = 1/4: above it the smallest antenna cannot reach t3.
 _SMALLEST_LOG = -12.8
-# By state: the last row and column, at the edge of its sector, and the w below which the correction is frozen.
-_LAST_NODE = ((NODES - 1, NODES - 1), (NODES - 1, _CENTRE), (NODES - 1, _CENTRE))
+# By state: the last row and column, at the edge of its sector; the columns to each spacing, of which g q qbar needs
+# two for its kinks in v; and the w below which the correction is frozen.
+_LAST_NODE = ((NODES - 1, NODES - 1), (NODES - 1, _CENTRE), (NODES - 1, NODES - 1))
+_COLUMNS_PER_SPACING = (1.0, 1.0, 2.0)
 SMALLEST_W = (1e-10, 1e-10, 1e-3)
 # The correction has a limit where the branching is soft or collinear, and takes it from this u or v down.
-LEVELS_OFF = 1e-5
+LEVELS_OFF = 3e-6
 
 # Overestimates are constant within slices of ln t, counted down from LOG_T_MAX or from the previous branching.
 SAFETY = 1.05
@@ -45,7 +47,9 @@ def _log_ratio(state: int, index: float, last: int) -> float:
 
 def node_point(state: int, i: float, j: float) -> tuple[float, float]:
     """Return u and v of a node."""
-    u, v = (math.exp(_log_ratio(state, index, last)) for index, last in zip((i, j), _LAST_NODE[state], strict=True))
+    last_row, last_column = _LAST_NODE[state]
+    u = math.exp(_log_ratio(state, i, last_row))
+    v = math.exp(_log_ratio(state, j / _COLUMNS_PER_SPACING[state], last_column))
     if state == GGG:
         u, v = u * v, u
     return u / (1.0 + u + v), v / (1.0 + u + v)
@@ -61,9 +65,8 @@ def _position(state: int, ratio: float, last: int) -> float:
 
 
 @jitable
-def _stencil(state: int, ratio: float, last: int) -> Stencil:
-    """Return the first of the four nodes around a ratio, and their weights in a cubic interpolation."""
-    position = _position(state, ratio, last)
+def _stencil(position: float, last: int) -> Stencil:
+    """Return the first of the four nodes around a position, and their weights in a cubic interpolation."""
     node = min(max(int(position), 1), last - 2)
     x = position - node
     outer, inner = x * (x - 1.0) * (1.0 / 6.0), 0.5 * (x + 1.0) * (x - 2.0)
@@ -82,7 +85,9 @@ def stencils(state: int, u: float, v: float) -> tuple[Stencil, Stencil]:
     w = max(1.0 - u - v, SMALLEST_W[state])
     u, v = max(u, LEVELS_OFF), max(v, LEVELS_OFF)
     row, column = (max(u, v) / w, min(u, v) / max(u, v)) if state == GGG else (u / w, v / w)
-    return _stencil(state, row, _LAST_NODE[state][0]), _stencil(state, column, _LAST_NODE[state][1])
+    last_row, last_column = _LAST_NODE[state]
+    across = _COLUMNS_PER_SPACING[state] * _position(state, column, last_column)
+    return _stencil(_position(state, row, last_row), last_row), _stencil(across, last_column)
 
 
 @unrolled
