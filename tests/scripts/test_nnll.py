@@ -70,11 +70,13 @@ def test_counting_finds_sigma_of_independent_emissions_with_honest_errors(monkey
     monkeypatch.setattr(counting, "DEPTH", 3.0)  # and so does what is lost below the cutoff
     pulls = []
     for events in range(10000, 10040):  # each size has its own seeds
-        estimates = counting.log_sigmas(Samples(tmp_path, 1), SETTING, jobs.MOMENTS, events, 2 * events)
+        values, covariance = counting.log_sigmas(Samples(tmp_path, 1), SETTING, jobs.MOMENTS, events, 2 * events)
         exact = rate * counting.LAMBDA / SETTING.alpha_s + np.array([0.0, log_of_sum(rate)])
-        pulls.append([(e.value - value) / math.sqrt(e.variance) for e, value in zip(estimates, exact, strict=True)])
-    assert np.mean(pulls, axis=0) == pytest.approx([0, 0], abs=3 / math.sqrt(40))
-    assert np.std(pulls, axis=0) == pytest.approx([1, 1], abs=0.3)
+        each_and_ratio = np.array([[1, 0], [0, 1], [-1, 1]])
+        variances = np.diag(each_and_ratio @ covariance @ each_and_ratio.T)
+        pulls.append(each_and_ratio @ (values - exact) / np.sqrt(variances))
+    assert np.mean(pulls, axis=0) == pytest.approx([0, 0, 0], abs=3 / math.sqrt(40))
+    assert np.std(pulls, axis=0) == pytest.approx([1, 1, 1], abs=0.3)
 
 
 @pytest.mark.parametrize("excess", [0.0, 0.02])
@@ -133,6 +135,16 @@ def test_a_moment_is_taken_at_the_coupling_and_density_asked_for(process):
 def test_verdicts(limit, error, complete, incomplete):
     distances = [verdict.Distance("M_0", [Point(x, limit - x, error) for x in (1, 2, 4)], 0.2)]
     assert (verdict.fault(COMPLETE, distances), verdict.fault(NO_K2, distances)) == (complete, incomplete)
+
+
+@pytest.mark.parametrize("limit", [0.0, 0.15])
+def test_a_sum_that_bends_keeps_its_limit(limit):
+    straight = [Point(x, -3 * x, 0.01) for x in (0.05, 0.025, 0.0167, 0.01)]
+    bent = [Point(x, limit - 170 * x * x, 0.005) for x, _, _ in straight]
+    whole = [Point(x, value + more, error) for (x, value, error), (_, more, _) in zip(straight, bent, strict=True)]
+    assert verdict.Distance("S_0", whole, 0.1).curve.intercept > limit + 0.1
+    distance = verdict.Distance("S_0", whole, 0.1, bent, straight)
+    assert distance.curve.intercept == pytest.approx(limit) and distance.fault == ("OFF" if limit else "")
 
 
 @pytest.mark.slow

@@ -33,7 +33,13 @@ STUDIES: dict[str, MomentStudy | CountingStudy] = {
         "h_gg", THRUST, {0.04: 0.5, 0.02: 2.0, 1 / 75: 1.0}, 0.7, 0.2, {COMPLETE: 1.0, NO_NEW_TERMS: 0.2}
     ),
     "ee_jj-shapes": CountingStudy(
-        "ee_jj", SHAPES, {0.05: 0.12, 0.025: 0.4, 1 / 60: 0.6}, 6.0, 0.1, {COMPLETE: 1.0, NO_NEW_TERMS: 0.4}
+        "ee_jj",
+        SHAPES,
+        {0.05: 0.12, 0.025: 0.4, 1 / 60: 0.6, 0.01: 1.2},
+        6.0,
+        0.1,
+        {COMPLETE: 1.0, NO_NEW_TERMS: 0.2},
+        curved=("S_0", "FC_1"),
     ),
 }
 

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scripts.validation.logarithms.comparison import Estimate, Point, fraction, log_product
+from nnlops_gen.base.arrays import Array
+from scripts.validation.logarithms.comparison import Estimate, Point, fraction
 from scripts.validation.logarithms.samples import Samples
 from scripts.validation.nnll import jobs
 from scripts.validation.nnll.variants import VARIANTS
@@ -34,25 +35,34 @@ def band_tops(process: str, alpha_s: float, last: float) -> list[float]:
     return (last * np.sqrt(np.linspace(0.0, 1.0, bands + 1))).round(6).tolist()
 
 
-def weighted_fraction(counts: Counter, name: str) -> Estimate:
-    mean = counts[name] / counts["started"]
-    return Estimate(mean, (counts[name + jobs.SQUARED] / counts["started"] - mean**2) / counts["started"])
+class Estimates(NamedTuple):
+    """One number for each observable. They come from the same events."""
+
+    values: Array
+    covariance: Array
 
 
-def from_the_top(passing: list[Estimate], crossing: list[Estimate]) -> Estimate:
+def weighted_fractions(counts: Counter, names: tuple[str, ...]) -> Estimates:
+    means = np.array([counts[name] for name in names]) / counts["started"]
+    products = np.array([[counts[one + jobs.TIMES + other] for one in names] for other in names]) / counts["started"]
+    return Estimates(means, (products - np.outer(means, means)) / counts["started"])
+
+
+def from_the_top(passing: list[Estimates], crossing: list[Estimate]) -> Estimates:
     """Return Sigma from each band's chance to branch in it and pass, and, but for the last, to cross it."""
     chance = passing[-1]
     for here, onward in zip(passing[-2::-1], crossing[::-1], strict=True):
-        chance = Estimate(
-            here.value + onward.value * chance.value,
-            here.variance + onward.value**2 * chance.variance + chance.value**2 * onward.variance,
+        of_crossing = np.outer(chance.values, chance.values) * onward.variance
+        chance = Estimates(
+            here.values + onward.value * chance.values,
+            here.covariance + onward.value**2 * chance.covariance + of_crossing,
         )
     return chance
 
 
 def log_sigmas(
     samples: Samples, setting: jobs.Setting, names: tuple[str, ...], events: float, crossings: float
-) -> list[Estimate]:
+) -> Estimates:
     (beta,) = {reference.OBSERVABLES[name][0] for name in names}
     log_v = LAMBDA / setting.alpha_s
     log_cutoff = log_v - (DEPTH_WITH_BETA if beta else DEPTH)
@@ -61,9 +71,9 @@ def log_sigmas(
     crossing = [fraction(counts["unbranched"], counts["tried"]) for counts in crossed]
     sizes = {**dict.fromkeys(pairwise(tops), UPPER_EVENTS * events), (tops[-1], -math.inf): events}
     passed = [samples.count(jobs.passing, n, JOB, setting, names, log_v, band, log_cutoff) for band, n in sizes.items()]
-    return [
-        log_product([from_the_top([weighted_fraction(counts, name) for counts in passed], crossing)]) for name in names
-    ]
+    sigmas, covariance = from_the_top([weighted_fractions(counts, names) for counts in passed], crossing)
+    with np.errstate(divide="ignore", invalid="ignore"):  # with too few events there is no result, and the study fails
+        return Estimates(np.log(sigmas), covariance / np.outer(sigmas, sigmas))
 
 
 class CountingStudy(NamedTuple):
@@ -73,17 +83,24 @@ class CountingStudy(NamedTuple):
     crossings: float  # the Born states that try to cross each other band, for each of those events
     allowance: float
     variants: dict[str, float]  # those that it can see, each with a factor on those sizes
+    # Sums, whose soft gluons have a larger coupling than the largest one, bend too much for a line. As in the studies of
+    # NLL, they take the line of the first observable, plus a parabola through their more precise ratio to it.
+    curved: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
         return f"(ln Sigma - NNLL) / alpha_s by alpha_s, at alpha_s ln v = {LAMBDA:g}"
 
     def distances(self, samples: Samples, variant: str, events: float) -> list[Distance]:
-        distances = [Distance(name, [], self.allowance) for name in self.observables]
+        names = self.observables
+        distances = [Distance(name, [], self.allowance, [] if name in self.curved else None) for name in names]
         for alpha_s, size in self.sizes.items():
             setting, started = jobs.Setting(self.process, alpha_s, VARIANTS[variant]), size * events
-            estimates = log_sigmas(samples, setting, self.observables, started, self.crossings * started)
-            for distance, (value, variance) in zip(distances, estimates, strict=True):
-                expected = reference.ln_sigma(self.process, distance.observable, alpha_s, LAMBDA / alpha_s)
-                distance.points.append(Point(alpha_s, (value - expected) / alpha_s, math.sqrt(variance) / alpha_s))
-        return distances
+            found, covariance = log_sigmas(samples, setting, names, started, self.crossings * started)
+            values = found - [reference.ln_sigma(self.process, name, alpha_s, LAMBDA / alpha_s) for name in names]
+            for n, distance in enumerate(distances):
+                distance.points.append(Point(alpha_s, values[n] / alpha_s, math.sqrt(covariance[n, n]) / alpha_s))
+                if distance.bent is not None:
+                    error = math.sqrt(covariance[n, n] + covariance[0, 0] - 2.0 * covariance[n, 0])
+                    distance.bent.append(Point(alpha_s, (values[n] - values[0]) / alpha_s, error / alpha_s))
+        return [distance._replace(straight=distances[0].points) for distance in distances]

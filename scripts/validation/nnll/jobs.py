@@ -17,7 +17,7 @@ from scripts.validation.nnll import observables, theory
 from scripts.validation.nnll.observables import shapes
 from tests.reference import nnll_reference as reference
 
-SHOWERED, COUNTED, SEEDS, SQUARED = "showered events", "counted: ", "seeds", " squared"
+SHOWERED, COUNTED, SEEDS, SQUARED, TIMES = "showered events", "counted: ", "seeds", " squared", " times "
 MOMENTS = ("M_0", "S_0")
 WINDOW = 1.5  # in ln p_T: the first branchings that enter a moment
 DEPTH = 7.0  # of the moments' cutoff below the top of that window
@@ -95,9 +95,10 @@ def passing(
     for systems, decays in showers.matched(band[0], events):
         chances = chance_to_shower(shapes(decays.particles, names).min(axis=0) / v)
         chosen = (decays.first_scales >= math.exp(band[1])) & (dice.random(len(chances)) < chances)
-        for name, values, loss in zip(names, showers.finish(systems, decays, chosen, names), losses, strict=True):
-            weights = 1.0 / chances[chosen][values + loss < v]
-            counts.update({name: weights.sum(), name + SQUARED: (weights**2).sum()})
+        values = showers.finish(systems, decays, chosen, names) + np.array(losses)[:, None]
+        weights = dict(zip(names, (values < v) / chances[chosen], strict=True))
+        counts.update({name: weights[name].sum() for name in names})
+        counts.update({one + TIMES + other: weights[one] @ weights[other] for one in names for other in names})
     return showers.counts + counts
 
 

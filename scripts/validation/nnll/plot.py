@@ -26,13 +26,13 @@ Study = MomentStudy | CountingStudy
 
 
 def panel(axes: Axes, study: Study, distances: dict[str, Distance]) -> None:
-    (name, _, allowance), (coupling, fixed) = distances[COMPLETE], AXES[type(study)]
+    (name, _, allowance, *_), (coupling, fixed) = distances[COMPLETE], AXES[type(study)]
     end = 1.08 * max(study.sizes)
     axes.axhspan(-allowance, allowance, color="0.88", label="allowance")
     axes.axhline(0, color="black", linewidth=1)
     axes.axvline(0, color="0.6", linewidth=0.8)
     for variant, distance in distances.items():
-        index, curve, x = list(VARIANTS).index(variant), distance.curve, np.array([0.0, end])
+        index, curve, x = list(VARIANTS).index(variant), distance.curve, np.linspace(0.0, end)
         style = {"fmt": "osD^v"[index], "color": f"C{index}", "ms": 4}
         axes.errorbar(*zip(*distance.points, strict=True), label=variant, **style)
         axes.plot(x, curve.polynomial(x), color=style["color"], linewidth=0.8)

@@ -2,21 +2,29 @@
 
 from typing import NamedTuple
 
-from scripts.validation.common import Curve, fit_curve
-from scripts.validation.logarithms.comparison import Point
+from scripts.validation.common import Curve
+from scripts.validation.logarithms.comparison import Comparison, Point
 from scripts.validation.nnll.variants import COMPLETE
 
 CLEARLY = 3.0  # standard deviations
+
+
+def _listed(points: list[Point]) -> str:
+    return "  ".join(f"{point.x:.3g}: {point.value:+.3f}({1000 * point.error:.0f})" for point in points)
 
 
 class Distance(NamedTuple):
     observable: str
     points: list[Point]
     allowance: float
+    # If the points bend: the part of them that gets a parabola, and the rest, which gets a line.
+    bent: list[Point] | None = None
+    straight: list[Point] | None = None
 
     @property
     def curve(self) -> Curve:
-        return fit_curve(*zip(*self.points, strict=True))
+        parts = None if self.bent is None else (self.straight, self.bent)
+        return Comparison("", self.observable, "", self.points, parts=parts).curve
 
     @property
     def is_clearly_off(self) -> bool:
@@ -31,7 +39,7 @@ class Distance(NamedTuple):
 
     def __str__(self) -> str:
         curve = self.curve
-        points = "  ".join(f"{point.x:.3g}: {point.value:+.3f}({1000 * point.error:.0f})" for point in self.points)
+        points = _listed(self.points) + (f"; of which bent {_listed(self.bent)}" if self.bent else "")
         return (
             f"{self.observable:8} {points}  ->  {curve.intercept:+.3f} +- {curve.error:.3f}  (chi^2 {curve.chi2:.1f})"
         )
