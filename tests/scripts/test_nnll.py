@@ -68,13 +68,14 @@ def test_counting_finds_sigma_of_independent_emissions_with_honest_errors(monkey
     use_toy(monkeypatch, rate)
     monkeypatch.setattr(counting, "HEADROOM", -0.5)  # so that the other bands matter to the sum
     monkeypatch.setattr(counting, "DEPTH", 3.0)  # and so does what is lost below the cutoff
-    pulls = []
+    differences, variances = [], []
     for events in range(10000, 10040):  # each size has its own seeds
         values, covariance = counting.log_sigmas(Samples(tmp_path, 1), SETTING, jobs.MOMENTS, events, 2 * events)
         exact = rate * counting.LAMBDA / SETTING.alpha_s + np.array([0.0, log_of_sum(rate)])
         each_and_ratio = np.array([[1, 0], [0, 1], [-1, 1]])
-        variances = np.diag(each_and_ratio @ covariance @ each_and_ratio.T)
-        pulls.append(each_and_ratio @ (values - exact) / np.sqrt(variances))
+        variances.append(np.diag(each_and_ratio @ covariance @ each_and_ratio.T))
+        differences.append(each_and_ratio @ (values - exact))
+    pulls = differences / np.sqrt(np.mean(variances, axis=0))  # a small sample's own error moves with its value
     assert np.mean(pulls, axis=0) == pytest.approx([0, 0, 0], abs=3 / math.sqrt(40))
     assert np.std(pulls, axis=0) == pytest.approx([1, 1, 1], abs=0.3)
 

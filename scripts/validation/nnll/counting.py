@@ -83,8 +83,8 @@ class CountingStudy(NamedTuple):
     crossings: float  # the Born states that try to cross each other band, for each of those events
     allowance: float
     variants: dict[str, float]  # those that it can see, each with a factor on those sizes
-    # Sums, whose soft gluons have a larger coupling than the largest one, bend too much for a line. As in the studies of
-    # NLL, they take the line of the first observable, plus a parabola through their more precise ratio to it.
+    # Sums bend too much for a line. As in the studies of NLL, they take the line of the first observable, plus a
+    # parabola through their ratio to it, which is the more precise.
     curved: tuple[str, ...] = ()
 
     @property
