@@ -19,8 +19,9 @@ START = 0.5  # ln p_T at the start, over ln v
 TIME = evolution_time(LAMBDA) - evolution_time(START * LAMBDA)
 # Softer gluons carry little weight, and would take nearly all the time. The prediction has the same cut.
 SMALLEST_SHARE = 0.1
-# ln v, and its share of the events. Double precision resolves angles down to about e^-30 of the first.
-RUNS = ((-20.0, 0.3), (-30.0, 0.2), (-60.0, 0.5))
+# ln v, and its share of the events. A shower over 30 units of ln p_T loses a soft gluon's energy to rounding about once
+# in a million events, so the longest is over 25.
+RUNS = ((-20.0, 0.3), (-30.0, 0.2), (-50.0, 0.6))
 EVENTS = {"ee_jj": 10.0, "h_gg": 20.0}  # in units of --events
 CONTROL = 0.05  # the events with spin off, over those with it
 MARGIN = 0.5  # of the cutoff below v: a collinear branching's p_T is at least its distance over sqrt(2)
