@@ -1,7 +1,7 @@
 """The production kernels at any coupling and any depth, for the limit alpha_s -> 0 at fixed alpha_s ln v.
 
 This is for validation only. Events have sqrt(s) = 1, five massless flavours and no infrared scale, with the Born axis
-along z. Logarithms are ln p_T. Double precision holds down to about -110, and to about 30 below the first branching,
+along z. Logarithms are ln p_T. Double precision holds down to about -110, and to about 25 below the first branching,
 or all the way down with `Ingredients.smallest_angle`.
 """
 

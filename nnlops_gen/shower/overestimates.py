@@ -6,9 +6,10 @@ gluon's share of I's energy, and its splittings. A unit of the clock holds, with
     emissions:   J C a u v / 2  dv / v  <=  J_max C_A d ln x,     x = v for a quark I and v / (1 - v) for a gluon
     splittings:  J C a u / 2    dv      <=  J_max dv / 2          for each flavour
 
-A gluon's rates are raised for the double-soft factor, as far as it is soft. Its spin correlation fits below the same
-bounds. J is the mean over two opposite azimuths, which one trial stands for together. The range of x is the one at the
+J is the mean over two opposite azimuths, which one trial stands for together. The range of x is the one at the
 cutoff, so that the rate of trials is constant from one branching to the next.
+
+A gluon's spin correlation fits below the same bounds. They are raised for the double-soft factor, as far as it is soft.
 """
 
 import math

@@ -35,10 +35,10 @@ STUDIES: dict[str, MomentStudy | CountingStudy] = {
     "ee_jj-shapes": CountingStudy(
         "ee_jj",
         SHAPES,
-        {0.05: 0.12, 0.025: 0.4, 1 / 60: 0.6, 0.01: 1.2},
+        {0.05: 0.12, 0.025: 0.4, 1 / 60: 0.6, 0.01: 1.5},
         6.0,
         0.1,
-        {COMPLETE: 1.0, NO_NEW_TERMS: 0.2},
+        {COMPLETE: 1.0, NO_NEW_TERMS: 0.5},
         curved=("S_0", "FC_1"),
     ),
 }
