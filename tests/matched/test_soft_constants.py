@@ -15,7 +15,7 @@ from nnlops_gen.formulae.soft_constants import HAND_OVER, MATCHED_DRIFT, PLAIN_D
 from nnlops_gen.formulae.states import GGG, QGQ
 from nnlops_gen.formulae.vectors import Momentum, invariant
 from nnlops_gen.integrals import soft_pairs
-from nnlops_gen.integrals.soft_pairs import SoftPair
+from nnlops_gen.integrals.soft_pairs import PairPoints
 from nnlops_gen.integrals.tables.nlo_nodes import COLOUR_VALUES
 from nnlops_gen.integrals.tables.unordered import unordered_correction
 from nnlops_gen.matched import densities
@@ -29,11 +29,11 @@ FEW = 2**11
 
 
 def soft_pair(a, j, k, b):
-    """Return these momenta as a `SoftPair`, and the k_t^2 of k that is its unit."""
+    """Return these momenta as a `PairPoints`, and the k_t^2 of k that is its unit."""
     s_aj, s_jb = invariant(a, j) / invariant(a, k), invariant(j, b) / invariant(k, b)
     unit = invariant(a, k) * invariant(k, b) / invariant(a, b)
     kt, y = math.sqrt(s_aj * s_jb), 0.5 * math.log(s_jb / s_aj)
-    return SoftPair(kt, y, math.acos(math.cosh(y) - 0.5 * invariant(j, k) / (unit * kt))), unit
+    return PairPoints(kt, y, math.acos(math.cosh(y) - 0.5 * invariant(j, k) / (unit * kt))), unit
 
 
 def branchings_of_the_soft_gluon(state):

@@ -18,7 +18,7 @@ from nnlops_gen.base.arrays import Array
 from nnlops_gen.formulae import nnll
 from nnlops_gen.formulae.qcd import CA, CF, FLAVOURS
 from nnlops_gen.integrals import soft_pairs
-from nnlops_gen.integrals.soft_pairs import SoftPair
+from nnlops_gen.integrals.soft_pairs import PairPoints
 from tests.reference import nnll_reference as reference
 
 GLUON_BORN = "h_gg"
@@ -111,7 +111,7 @@ def correlated_loss(process: str, is_sum: bool) -> float:
     """Return what the branchings of a soft gluon below the cutoff would add to M_0 or S_0 besides, per a and cutoff."""
     gluon_born = process == GLUON_BORN
 
-    def integrand(pair: SoftPair) -> Array:
+    def integrand(pair: PairPoints) -> Array:
         joined = pair.s_jk < pair.kt * np.exp(-np.abs(pair.y))  # by Cambridge, before either meets a Born parton
         apart = 1.0 + is_sum * pair.kt
         value, parent = np.where(joined, np.sqrt(soft_pairs.total_kt2(pair)), apart), np.sqrt(soft_pairs.plain_t3(pair))
