@@ -2,16 +2,11 @@
 
 import numpy as np
 
-from nnlops_gen.born.stage import BornStage
 from nnlops_gen.card.checks import build_card
 
 
 def card(**sections):
     return build_card(sections)
-
-
-def born(**sections):
-    return BornStage(card(**sections))
 
 
 def mass(p):

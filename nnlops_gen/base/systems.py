@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.base.arrays import Array, Codes, Integers
+from nnlops_gen.base.arrays import Array, Codes, Integers, Mask
+from nnlops_gen.base.particles import ELECTRON_CODE, GLUON, HIGGS, LAST_QUARK
 
 # What the axis of a system is: the electron's direction, in which case its partons follow their oriented matrix
 # elements; the direction of a Born quark that the caller drew; or nothing, for a scalar. AS_MADE is for validation:
@@ -28,6 +29,19 @@ class Systems(NamedTuple):
     vector_share: Array  # c_V: the share of a massless Born rate that is due to the quark's vector current
     momenta: Array | None = None  # (systems, 4) in the laboratory; None if they are at rest there, with axes along +z
     axes: Array | None = None  # (systems, 3): unit vectors in the frame that a pure boost brings to rest; None for +z
+
+
+def kinds_of_decay(bosons: Codes | Integers | int, fermions: Codes | Integers) -> dict[str, Mask]:
+    """Return the decays of each `Systems.process`, from the PDG codes of their bosons and of their first daughters."""
+    scalar, quarks, gluons = np.equal(bosons, HIGGS), fermions <= LAST_QUARK, fermions == GLUON
+    leptons = (fermions >= ELECTRON_CODE) & ~gluons
+    return {
+        "ee_jj": quarks & ~scalar,
+        "h_bb": quarks & scalar,
+        "h_gg": gluons,
+        VECTOR_TO_LEPTONS: leptons & ~scalar,
+        SCALAR_TO_LEPTONS: leptons & scalar,
+    }
 
 
 class Particles(NamedTuple):

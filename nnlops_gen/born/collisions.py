@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nnlops_gen.base.arrays import Array, Mask
-from nnlops_gen.base.particles import ELECTRON_CODE, GLUON, HIGGS, LAST_QUARK
-from nnlops_gen.base.systems import SCALAR_TO_LEPTONS, VECTOR_TO_LEPTONS, Particles, Systems
+from nnlops_gen.base.systems import Particles, Systems, kinds_of_decay
 from nnlops_gen.base.trees import Leaves, Resonance
 from nnlops_gen.processes.interface import Outline
 
@@ -33,20 +32,6 @@ class Collisions(NamedTuple):
         return sorted((part for one in self.resonances for part in _systems(one, moves)), key=lambda part: part.slot)
 
 
-def _kinds(resonance: Resonance) -> dict[str, Mask]:
-    """Return the events of each kind of decay, by the name of the matrix elements that its radiation follows."""
-    fermion, scalar = resonance.daughters[:, 0], np.equal(resonance.pdg, HIGGS)
-    quarks, gluons = fermion <= LAST_QUARK, fermion == GLUON
-    leptons = (fermion >= ELECTRON_CODE) & ~gluons
-    return {
-        "ee_jj": quarks & ~scalar,
-        "h_bb": quarks & scalar,
-        "h_gg": gluons,
-        VECTOR_TO_LEPTONS: leptons & ~scalar,
-        SCALAR_TO_LEPTONS: leptons & scalar,
-    }
-
-
 def _selected(systems: Systems, chosen: Mask) -> Systems:
     rows = np.flatnonzero(chosen)
     arrays: dict[str, Any] = {name: value for name, value in systems._asdict().items() if isinstance(value, np.ndarray)}
@@ -69,6 +54,6 @@ def _systems(resonance: Resonance, moves: bool) -> Iterator[Systems]:
         momenta=resonance.momenta if moves else None,
         axes=spin.axes if moves else None,
     )
-    for name, chosen in _kinds(resonance).items():
+    for name, chosen in kinds_of_decay(resonance.pdg, resonance.daughters[:, 0]).items():
         if chosen.any():
             yield (whole if chosen.all() else _selected(whole, chosen))._replace(process=name)

@@ -6,13 +6,13 @@ its spread, and then both radiate. The rate is folded with these, the last one f
 
 import logging
 import math
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from nnlops_gen.base.arrays import Array
 from nnlops_gen.base.errors import CardError
+from nnlops_gen.base.notices import say_once
 from nnlops_gen.born.line_shape import LineShape
 from nnlops_gen.born.losses import Lattice, Loss, beamstrahlung_loss, is_idle, quadrature, spread_loss
 from nnlops_gen.card.keys import SPREAD_CUT
@@ -26,7 +26,6 @@ _GAMMA_NODES = 0.5 + 0.5 * np.cos(np.pi * (np.arange(4) + 0.5) / 4)  # Chebyshev
 _LEAST_SHARE = 1e-6  # of the collisions that must be above the cut
 _LEAST_RATE = 1e-11  # of the line shape's largest: the Fourier transforms round to 1e-16 of that
 _NOTABLE_ERROR, _FEW_LINES = 1e-3, 100
-_log = logging.getLogger(__name__)
 
 
 class Spectrum(NamedTuple):
@@ -117,24 +116,18 @@ def spectrum_cross_sections(spectrum: Spectrum, line: LineShape) -> tuple[list[f
     return [float(rates.mean()), *(float(by_line(total).mean()) for total in variations)], float(error)
 
 
-@cache
-def _say_once(level: int, text: str) -> None:
-    """Every worker builds its own generator."""
-    _log.log(level, "nnlops-gen: warning: " * (level == logging.WARNING) + text)
-
-
 def report_on_file(card: Card, lines: Array, error: float) -> None:
     """Give the statistical error of a lumi file, and warn of a spread that seems to count twice."""
     size = f"of {100.0 * error:.2g}%" if error < math.inf else "of unknown size"
     text = f"beams.lumi_file has {len(lines):,} collisions, which give the cross section a statistical error {size}"
     if error > _NOTABLE_ERROR or len(lines) < _FEW_LINES:
-        _say_once(logging.WARNING, f"{text}; more events do not lessen it, but a longer file does")
+        say_once(logging.WARNING, f"nnlops-gen: warning: {text}; more events do not lessen it, but a longer file does")
     else:
-        _say_once(logging.INFO, text)
+        say_once(logging.INFO, text)
     # Beamstrahlung only lowers energies.
     if card.beams.spread and ((lines > 0.50005 * card.process.energy).mean(axis=0) > 0.01).all():
-        _say_once(
+        say_once(
             logging.WARNING,
-            "beams.lumi_file has energies above half of process.energy, and so seems to hold a spread of its own, "
-            "to which beams.spread is added: set that to 0 unless you want both",
+            "nnlops-gen: warning: beams.lumi_file has energies above half of process.energy, and so seems to hold "
+            "a spread of its own, to which beams.spread is added: set that to 0 unless you want both",
         )

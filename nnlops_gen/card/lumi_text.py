@@ -13,6 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from nnlops_gen.base.arrays import Array, Integers
+from nnlops_gen.base.packing import MOST_LAYERS, ZIP_MARK, compression_of, is_tar
 from nnlops_gen.base.wide_text import wide_encoding
 from nnlops_gen.card.rules import Refused, shown
 
@@ -24,9 +25,6 @@ TOO_LARGE = (
 )
 
 _MOST_TITLES, _LONGEST_LINE = 100, 10_000
-_MOST_LAYERS = 3  # browsers compress compressed files again
-_COMPRESSIONS = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ\0", b"\x28\xb5\x2f\xfd")
-_TAR_MARK_AT = 257
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _COMMENT = re.compile(r"(?<!\w)(#(?!N/A|[A-Z/0]+!)|!|%|//).*")  # but not a spreadsheet's #DIV/0!
 _ADDED_MARKS = re.compile('[\ufeff\x1a"]')
@@ -35,8 +33,8 @@ _STARTS_AS_NUMBER = re.compile(r"[-+\u2212]?(\.?\d|nan\b|inf(inity)?\b)|\*+$", r
 
 
 def _unpacked(data: bytes) -> bytes:
-    for _ in range(_MOST_LAYERS):
-        if data.startswith(_COMPRESSIONS) and len(data) <= MOST_BYTES:
+    for _ in range(MOST_LAYERS):
+        if compression_of(data) and len(data) <= MOST_BYTES:
             from xopen import xopen
 
             try:
@@ -46,7 +44,7 @@ def _unpacked(data: bytes) -> bytes:
                 raise
             except Exception as error:  # each compression has its own
                 raise Refused(f"is compressed, and is cut short or damaged ({error})") from None
-    if data.startswith(b"PK\3\4") or data.startswith(b"ustar", _TAR_MARK_AT):
+    if data.startswith(ZIP_MARK) or is_tar(data):
         raise Refused("is a zip or tar archive, or a workbook: name the text file inside, or save it as text")
     return data
 

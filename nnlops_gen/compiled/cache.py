@@ -15,7 +15,6 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, cast
@@ -25,6 +24,7 @@ import numba
 import numpy as np
 from numba import types
 
+from nnlops_gen.base.notices import say_once
 from nnlops_gen.base.version import __version__
 from nnlops_gen.compiled.digest import source_digest
 
@@ -32,7 +32,6 @@ _FORMAT = 1
 _NUMBA_SETTINGS = ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML")
 _NUMBA_TARGET = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_log = logging.getLogger(__name__)
 
 
 def _describe(value: Any, sources: set[Path]) -> Any:
@@ -95,11 +94,6 @@ def _store(path: Path, data: bytes) -> bool:
             temporary.unlink()
         return False
     return True
-
-
-@cache
-def say_once(level: int, message: str) -> None:
-    _log.log(level, message)
 
 
 class KernelCache:

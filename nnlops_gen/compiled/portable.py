@@ -14,7 +14,8 @@ import llvmlite.binding as llvm
 import numba
 from numba.extending import overload, register_jitable
 
-from nnlops_gen.compiled.cache import KernelCache, say_once
+from nnlops_gen.base.notices import say_once
+from nnlops_gen.compiled.cache import KernelCache
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 # Counting references to arrays makes the showers several times slower. It is turned off while numba documents how.

@@ -150,3 +150,17 @@ def exponential(state: State) -> float:
 def azimuth(state: State) -> tuple[float, float]:
     """Return the cosine and sine of a uniform angle."""
     return on_circle(uniform(state) - 0.5)
+
+
+@jitable
+def draw_phase(state: State) -> complex:
+    """Return exp(i phi) of a uniform angle."""
+    cos, sin = azimuth(state)
+    return complex(cos, sin)
+
+
+@jitable
+def draw_direction(state: State) -> tuple[complex, complex]:
+    """Return the polar angle and the azimuth of an isotropic direction, each as exp(i angle)."""
+    cos = 2.0 * uniform(state) - 1.0
+    return complex(cos, math.sqrt(1.0 - cos * cos)), draw_phase(state)

@@ -4,11 +4,10 @@ from collections import Counter
 from typing import NamedTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nnlops_gen.base.arrays import Array, Integers, Mask
-from nnlops_gen.base.particles import ENERGY, GLUON, HIGGS, W_BOSON, Z_BOSON
-from nnlops_gen.base.systems import ISOTROPIC, QUARK, Particles, Systems, empty_particles, used_rows
+from nnlops_gen.base.particles import ENERGY, W_BOSON, Z_BOSON
+from nnlops_gen.base.systems import ISOTROPIC, QUARK, Particles, Systems, empty_particles, kinds_of_decay, used_rows
 from nnlops_gen.born.assembly import in_laboratory
 from nnlops_gen.card.doubts import heavy_top_fails
 from nnlops_gen.card.scales import scale_choices
@@ -34,10 +33,6 @@ class DecayProducts(NamedTuple):
     def are_finite(self) -> Mask:
         rows = np.isfinite(self.particles.momenta).all(axis=1) & np.isfinite(self.particles.masses)
         return np.asarray(np.isfinite(self.scales) & np.logical_and.reduceat(rows, self.particles.offsets[:-1]))
-
-
-def _processes(singlets: SingletTable) -> NDArray[np.str_]:
-    return np.select([singlets.flavours[:, 0] == GLUON, singlets.bosons == HIGGS], ["h_gg", "h_bb"], "ee_jj")
 
 
 def _axes(singlets: SingletTable) -> Array:
@@ -68,12 +63,12 @@ class SingletDecays:
         self._none = DecayProducts(empty_particles(0, 0), np.empty(0), np.empty((0, len(varied))), np.empty(0))
 
     def decay(self, singlets: SingletTable) -> DecayProducts:
-        parts, places, processes = [self._none], [np.empty(0, np.int64)], _processes(singlets)
-        for process in PROCESSES:
-            if len(alike := np.flatnonzero(processes == process)):
+        parts, places = [self._none], [np.empty(0, np.int64)]
+        for process, chosen in kinds_of_decay(singlets.bosons, singlets.flavours[:, 0]).items():
+            if len(alike := np.flatnonzero(chosen)):
                 parts.append(self._decays(self._systems(process, singlets.only(alike), self._next + alike)))
                 places.append(alike)
-        self._next += len(processes)
+        self._next += len(singlets.masses)
         return _in_order(parts, np.concatenate(places))
 
     def _vector_shares(self, singlets: SingletTable) -> Array:

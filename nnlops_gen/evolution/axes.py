@@ -4,15 +4,9 @@ import math
 
 from nnlops_gen.compiled.elementary import on_circle
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.rng import State, azimuth, uniform
+from nnlops_gen.compiled.rng import State, uniform
 from nnlops_gen.formulae.states import Three
 from nnlops_gen.formulae.vectors import Momentum
-
-
-@jitable
-def draw_phase(rng: State) -> complex:
-    cos_phi, sin_phi = azimuth(rng)
-    return complex(cos_phi, sin_phi)
 
 
 @jitable

@@ -13,6 +13,7 @@ from typing import Any
 from isal import isal_zlib
 
 from nnlops_gen.base.errors import RunError
+from nnlops_gen.base.packing import MOST_LAYERS, ZIP_MARK, compression_of, is_tar
 from nnlops_gen.formats.encodings import foreign_encoding, without_declaration
 
 if sys.version_info >= (3, 14):
@@ -25,16 +26,13 @@ Data = bytes | memoryview
 
 _PIECE = 1 << 18
 _FIRST_LOOK = 512  # a tar header
-_MOST_LAYERS = 3  # browsers and web servers compress compressed files again
-_COMPRESSIONS = {b"\x1f\x8b": "gz", b"BZh": "bz2", b"\xfd7zXZ\0": "xz", b"\x28\xb5\x2f\xfd": "zst"}
 _NOT_TEXT = {
-    b"PK\3\4": "a zip archive: unpack it with `unzip`, and name the file inside",
+    ZIP_MARK: "a zip archive: unpack it with `unzip`, and name the file inside",
     b"PAR1": "a Parquet file, which is for awkward.from_parquet: this command reads HepMC, LHE or YODA text",
     b"root\0": "a ROOT file: this command reads HepMC, LHE or YODA text",
     b"\x89HDF": "an HDF5 file: this command reads HepMC, LHE or YODA text",
 }
 _CORRUPT: Any = (OSError, zlib.error, isal_zlib.error, lzma.LZMAError, zstd.ZstdError)
-_TAR_MARK, _TAR_MARK_AT = b"ustar", 257
 
 
 class Damaged(Exception):
@@ -100,14 +98,13 @@ def _as_plain_text(pieces: Iterator[bytes]) -> Iterator[bytes]:
 def _unpacked(pieces: Iterator[bytes], name: str, stack: ExitStack) -> Iterator[bytes]:
     from xopen import xopen
 
-    for _ in range(_MOST_LAYERS + 1):
+    for _ in range(MOST_LAYERS + 1):
         start, pieces = _with_start(pieces)
-        compression = next((kind for mark, kind in _COMPRESSIONS.items() if start.startswith(mark)), None)
-        if compression is None:
+        if not (compression := compression_of(start)):
             break
         source = io.BufferedReader(_Pieces(pieces))
         pieces = _pieces(stack.enter_context(xopen(source, "rb", threads=0, format=compression)), compression)
-    if start.startswith(_TAR_MARK, _TAR_MARK_AT):
+    if is_tar(start):
         raise RunError(f"{name} is a tar archive: unpack it with `tar xf`, and name the file inside")
     for mark, what in _NOT_TEXT.items():
         if start.startswith(mark):

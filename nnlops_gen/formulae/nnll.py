@@ -27,7 +27,7 @@ class HandOver(NamedTuple):
     fourth: Any
 
 
-def _summed(parts: BySoftPair, nf: Any, gluon_born: bool) -> Any:
+def summed(parts: BySoftPair, nf: Any, gluon_born: bool) -> Any:
     return parts.gluons + parts.abelian * (not gluon_born) + nf * parts.flavour
 
 
@@ -44,11 +44,11 @@ def k2_of_webs(nf: Any) -> Any:
 
 def k2(drift: BySoftPair, nf: Any, gluon_born: bool) -> Any:
     """Return K2 for a shower whose soft gluons drift in ln k_t, by a times this on average, as they branch."""
-    return k2_of_webs(nf) - 4.0 * beta0(nf) * _summed(drift, nf, gluon_born)
+    return k2_of_webs(nf) - 4.0 * beta0(nf) * summed(drift, nf, gluon_born)
 
 
 def hand_over(nf: Any, gluon_born: bool) -> HandOver:
-    return HandOver(*(_summed(parts, nf, gluon_born) for parts in HAND_OVER))
+    return HandOver(*(summed(parts, nf, gluon_born) for parts in HAND_OVER))
 
 
 @jitable

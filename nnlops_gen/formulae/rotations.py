@@ -16,6 +16,13 @@ class Rotation(NamedTuple):
 
 
 @jitable
+def along(theta: complex, phi: complex, size: float, energy: float) -> Momentum:
+    """Return the momentum of this size and energy in a direction, whose angles are given as in `Rotation`."""
+    across = size * theta.imag
+    return Momentum(across * phi.real, across * phi.imag, size * theta.real, energy)
+
+
+@jitable
 def rotation_of(axis: Momentum, psi: complex) -> Rotation:
     across = math.sqrt(axis.px * axis.px + axis.py * axis.py)
     phi = complex(axis.px / across, axis.py / across) if across > 0.0 else complex(1.0)

@@ -5,9 +5,9 @@ import os
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from nnlops_gen.base.notices import say_once
 from nnlops_gen.hadrons.memory import EntryCopies, MemorySeeder, UnknownLayout
 from nnlops_gen.hadrons.portable import EngineSeeder, EntryReadings
-from nnlops_gen.hadrons.pythia import say_once
 
 Fast = TypeVar("Fast")
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from nnlops_gen.base.errors import CardError
+from nnlops_gen.base.notices import say_once
 from nnlops_gen.formulae.masses import CHARM
-from nnlops_gen.hadrons.pythia import say_once
 
 _DECAYS = 200
 _SAFETY = "ParticleDecays:mSafety"

@@ -1,12 +1,9 @@
 """Starting Pythia, which is an optional extra, without a word on standard output."""
 
-import logging
-import multiprocessing
 import os
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -15,13 +12,6 @@ from nnlops_gen.base.errors import RunError
 
 _INSTALL = 'run pip install "pythia8mc>=8.317,<8.319,!=8.318.0"'  # that one has no wheel
 WHEEL, _STANDARD = "pythia8mc", "pythia8"  # PyPI's build, and that of ./configure --with-python
-
-
-@cache
-def say_once(level: int, message: str) -> None:
-    """Workers stay silent: the process that started them has started Pythia too."""
-    if multiprocessing.parent_process() is None:
-        logging.getLogger(__name__).log(level, message)
 
 
 def import_pythia() -> ModuleType:

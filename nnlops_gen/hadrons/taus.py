@@ -14,12 +14,13 @@ import numpy as np
 from nnlops_gen.base.arrays import Array, Integers
 from nnlops_gen.base.errors import RunError
 from nnlops_gen.base.events import Batch, Record, Resonances
+from nnlops_gen.base.notices import say_once
 from nnlops_gen.base.particles import HIGGS, TAU
 from nnlops_gen.card.pythia_settings import forced_particles
 from nnlops_gen.card.schema import Hadrons
 from nnlops_gen.compiled.rng import Stream, first_stream
 from nnlops_gen.formulae.vectors import Momentum, boost
-from nnlops_gen.hadrons.pythia import import_pythia, say_once
+from nnlops_gen.hadrons.pythia import import_pythia
 from nnlops_gen.hadrons.record import RecordCollector, with_decays
 from nnlops_gen.hadrons.seeded import ATTEMPTS, OUTGOING, RESONANCE, Arguments, SeededPythia
 

@@ -13,7 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nnlops_gen.base.arrays import Array
+from nnlops_gen.formulae.nnll import summed
 from nnlops_gen.formulae.qcd import FLAVOURS, N
+from nnlops_gen.formulae.soft_constants import BySoftPair
 from nnlops_gen.integrals.sobol import HALF_SOBOL_SPACING, replica_sequence
 
 REPLICAS, POINTS = 16, 2**15  # the points of each replica
@@ -47,13 +49,13 @@ class PairPoints(NamedTuple):
 
 
 class SoftIntegral(NamedTuple):
-    """Along the first axis are the fields of `soft_constants.BySoftPair`."""
+    """Along the first axis are the fields of `BySoftPair`."""
 
     parts: Array
     errors: Array  # one standard deviation
 
     def total(self, gluon_born: bool, flavours: int = FLAVOURS) -> Array:
-        return np.array([1.0, not gluon_born, flavours]) @ self.parts
+        return np.asarray(summed(BySoftPair(*self.parts), flavours, gluon_born))
 
 
 def rates(pair: PairPoints) -> Array:

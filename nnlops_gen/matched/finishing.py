@@ -3,9 +3,9 @@
 from nnlops_gen.base.particles import GLUON
 from nnlops_gen.base.systems import AS_MADE, ELECTRON, ISOTROPIC, QUARK
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.rng import uniform
+from nnlops_gen.compiled.rng import draw_phase, uniform
 from nnlops_gen.compiled.stations import InVectors
-from nnlops_gen.evolution.axes import direction_at, draw_born_quark, draw_phase
+from nnlops_gen.evolution.axes import direction_at, draw_born_quark
 from nnlops_gen.evolution.photons import NEVER
 from nnlops_gen.formulae.rotations import rotation_of
 from nnlops_gen.formulae.vectors import Momentum

@@ -25,8 +25,8 @@ from nnlops_gen.base.systems import (
 )
 from nnlops_gen.card.schema import Card
 from nnlops_gen.compiled.jit import jitable, kernel
-from nnlops_gen.compiled.rng import State, Stream, exponential, first_stream, new_state, start, uniform
-from nnlops_gen.evolution.axes import direction_at, draw_born_quark, draw_phase
+from nnlops_gen.compiled.rng import State, Stream, draw_phase, exponential, first_stream, new_state, start, uniform
+from nnlops_gen.evolution.axes import direction_at, draw_born_quark
 from nnlops_gen.formulae.electroweak import ALPHA_0, LEPTON_MASSES
 from nnlops_gen.formulae.lepton_photons import LARGEST_DENSITY, Emission, emission_at, photon_density
 from nnlops_gen.formulae.masses import QuarkPair

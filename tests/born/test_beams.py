@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from born_events import born, mass, pull, seen_from, sums, unit
+from born_events import mass, pull, seen_from, sums, unit
 
 from nnlops_gen.formulae.radiator import exponent, hard_factor, soft_factor
+from scripts.validation.born_level import born
 from scripts.validation.collisions import QED, as_in_references, photon_fractions
 
 

@@ -5,14 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from born_events import born, pull, sums
+from born_events import pull, sums
 from scipy import integrate, special
 
 from nnlops_gen import CardError
 from nnlops_gen.base.events import VIOLATIONS
+from nnlops_gen.base.notices import say_once
 from nnlops_gen.born import beamstrahlung, spectrum
 from nnlops_gen.born.stage import BornStage
 from scripts.validation.beamstrahlung import CARDS, ILC, agreement, card_of, generated, rate_at, sampled_lines, weighted
+from scripts.validation.born_level import born
 
 
 def with_file(folder, lines, name, energy, **beams):
@@ -97,7 +99,7 @@ def test_a_file_sampled_from_the_parameters_gives_their_rate_within_its_stated_e
     card = with_file(tmp_path, lines, "ee_jj", 95.0)
     rates = rate_at(card, 2 * np.sqrt(lines.prod(axis=1)))
     error = rates.std() / rates.mean() / np.sqrt(len(rates))
-    spectrum._say_once.cache_clear()
+    say_once.cache_clear()
     found, again = (BornStage(card).cross_sections[0] for _ in range(2))
     assert found == again == pytest.approx(BornStage(card_of("ee_jj", 95.0)).cross_sections[0], rel=4 * error)
     (record,) = caplog.records
@@ -107,7 +109,7 @@ def test_a_file_sampled_from_the_parameters_gives_their_rate_within_its_stated_e
 def test_a_spread_that_may_count_twice_gets_a_warning(tmp_path, caplog):
     rng = np.random.default_rng(5)
     lines = sampled_lines(ILC["beamstrahlung"], 250.0, 5000, rng)
-    spectrum._say_once.cache_clear()
+    say_once.cache_clear()
     BornStage(with_file(tmp_path, lines, "ee_zh", 250.0, spread=0.002))
     spread = lines * rng.normal(1.0, 0.002, lines.shape)
     BornStage(with_file(tmp_path, spread, "ee_zh", 250.0))

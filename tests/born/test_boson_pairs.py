@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from born_events import born, card, mass, pull, sums
+from born_events import card, mass, pull, sums
 
 from nnlops_gen.base.errors import CardError
 from nnlops_gen.formulae.electroweak import z_vector_share
 from nnlops_gen.processes.boson_pairs import rates
 from scripts.validation import boson_pairs
-from scripts.validation.born_level import without_partons
+from scripts.validation.born_level import born, without_partons
 from scripts.validation.boson_pairs import FACTORY, decay_of, pair_stage, soundness, ww_values
 
 QUARKS = ["d", "u", "s", "c", "b"]

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from born_events import born
 from scipy.special import spence
 
 from nnlops_gen.card.keys import KEYS
 from nnlops_gen.formulae.dilogarithm import dilog
 from nnlops_gen.formulae.massive_rates import first_order
 from nnlops_gen.formulae.running_mass import evolve, running_mass
+from scripts.validation.born_level import born
 
 MASSES = json.loads((Path(__file__).parents[1] / "reference" / "masses.json").read_text())
 

@@ -10,9 +10,10 @@ import pytest
 from hadrons.test_hadroniser import EVENTS, batch_of
 
 from nnlops_gen.base.errors import RunError
+from nnlops_gen.base.notices import say_once
 from nnlops_gen.card.checks import build_card
 from nnlops_gen.hadrons import Hadroniser, memory
-from nnlops_gen.hadrons.pythia import import_pythia, new_pythia, say_once
+from nnlops_gen.hadrons.pythia import import_pythia, new_pythia
 
 
 def stand_in(name):
@@ -109,7 +110,7 @@ def failed_probe(patch):
 @pytest.mark.parametrize("cause", [forced, forced_with_numba, another_version, own_build, failed_probe])
 def test_the_slow_path_gives_the_same_record_and_is_announced_once(by_the_fast_path, cause, monkeypatch, caplog, capfd):
     monkeypatch.delenv("NNLOPS_GEN_PORTABLE", raising=False)
-    caplog.set_level(logging.INFO, "nnlops_gen.hadrons")
+    caplog.set_level(logging.INFO, "nnlops_gen")
     say_once.cache_clear()
     cause(monkeypatch)
     assert all(np.array_equal(*pair) for pair in zip(whole_record(), by_the_fast_path, strict=True))

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from nnlops_gen import CardError
+from nnlops_gen.base.notices import say_once
 from nnlops_gen.card.checks import build_card
 from nnlops_gen.card.pythia_settings import KEY_OF_SETTING
 from nnlops_gen.card.reading import apply_override
 from nnlops_gen.card.schema import Hadrons
 from nnlops_gen.card.text import from_toml, to_toml
-from nnlops_gen.hadrons.pythia import say_once
 from nnlops_gen.hadrons.settings import string_pythia
 
 pytest.importorskip("pythia8mc")

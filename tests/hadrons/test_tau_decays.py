@@ -8,8 +8,8 @@ from born_events import card, owners, pull, sums
 from hadrons.boson_batches import TAU_MASS, Decay, batch_of, events_of, hadroniser
 
 from nnlops_gen import CardError, RunError
+from nnlops_gen.base.notices import say_once
 from nnlops_gen.hadrons.hadroniser import SHOWERED_AGAIN
-from nnlops_gen.hadrons.pythia import say_once
 from nnlops_gen.hadrons.taus import REDONE, TauDecays
 from nnlops_gen.run.summary import Tally
 from scripts.validation.taus import EXPECTED, TO_PIONS, azimuth_cosines, parent_rows, pion_cosines, taus_and_pions

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from born_events import born
 from matched_events import generator
 
 from nnlops_gen.base.errors import CardError
+from scripts.validation.born_level import born
 
 # tests/born has the quark masses, the running of alpha and the top loop.
 AS_PLAIN = {"quarks": {"massive": False}, "electroweak": {"running_alpha": False, "bottom_vertex": False}}

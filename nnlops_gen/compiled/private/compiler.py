@@ -14,7 +14,8 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.extending import intrinsic, overload
 
-from nnlops_gen.compiled.cache import KernelCache, say_once
+from nnlops_gen.base.notices import say_once
+from nnlops_gen.compiled.cache import KernelCache
 from nnlops_gen.compiled.private.inlined import INLINED, UNROLLED
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -1,6 +1,5 @@
 """The decays of two bosons with all their spin correlations, and their way into the laboratory and the event's tree."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from nnlops_gen.base.arrays import Array, Codes, Integers
 from nnlops_gen.base.systems import QUARK
 from nnlops_gen.base.trees import Resonance, Spin
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.rng import State, azimuth, uniform
+from nnlops_gen.compiled.rng import State, draw_direction, uniform
 from nnlops_gen.formulae.boson_decays import (
     Polarisation,
     Tensor,
@@ -20,7 +19,7 @@ from nnlops_gen.formulae.boson_decays import (
     vector_norm,
 )
 from nnlops_gen.formulae.boson_pairs import TwoBosons
-from nnlops_gen.formulae.rotations import Rotation, z_to_axis
+from nnlops_gen.formulae.rotations import Rotation, along, z_to_axis
 from nnlops_gen.formulae.rows import direction, store, to_rest
 from nnlops_gen.formulae.spinors import abs2
 from nnlops_gen.formulae.vectors import Momentum, boost, combine
@@ -56,24 +55,9 @@ def empty_pairs(count: int) -> DecayedPairs:
 
 
 @jitable
-def draw_turn(rng: State) -> complex:
-    """Return exp(i phi) of a uniform angle."""
-    cos, sin = azimuth(rng)
-    return complex(cos, sin)
-
-
-@jitable
-def draw_direction(rng: State) -> tuple[complex, complex]:
-    """Return the polar angle and the azimuth of an isotropic direction, each as exp(i angle)."""
-    cos = 2.0 * uniform(rng) - 1.0
-    return complex(cos, math.sqrt(1.0 - cos * cos)), draw_turn(rng)
-
-
-@jitable
 def half_of(mass: float, polar: complex, turn: complex) -> Momentum:
     """Return one of the two massless daughters of a particle at rest."""
-    across = 0.5 * mass * polar.imag
-    return Momentum(across * turn.real, across * turn.imag, 0.5 * mass * polar.real, 0.5 * mass)
+    return along(polar, turn, 0.5 * mass, 0.5 * mass)
 
 
 @jitable

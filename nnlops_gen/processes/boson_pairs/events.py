@@ -6,7 +6,7 @@ import numpy as np
 
 from nnlops_gen.base.arrays import Array
 from nnlops_gen.compiled.jit import jitable, kernel
-from nnlops_gen.compiled.rng import State, Stream, new_state, start, uniform
+from nnlops_gen.compiled.rng import State, Stream, draw_phase, new_state, start, uniform
 from nnlops_gen.formulae.boson_decays import LineTerms, line_density, line_terms
 from nnlops_gen.formulae.boson_pairs import HalfAngle, TwoBosons, two_bosons
 from nnlops_gen.formulae.electroweak import LEFT, RIGHT
@@ -19,7 +19,6 @@ from nnlops_gen.processes.boson_pairs.decays import (
     DecayedPairs,
     PairPlacement,
     draw_fermions,
-    draw_turn,
     empty_pairs,
     store_pair,
 )
@@ -133,7 +132,7 @@ def _fill(model: PairModel, frames: Frames, bounds: Array, out: PairEvents, work
         fermions = draw_fermions(k, production_tensor(model, k, angle, helicity_of(electron)), helicities, rng)
         # The tilt brings the electron to +z, and the turn from there to its axis.
         tilt = Rotation(complex(1.0), complex(angle.cos, -angle.sin) * complex(angle.cos, -angle.sin), complex(1.0))
-        turn = rotation_of(Momentum(axes[event, 0], axes[event, 1], axes[event, 2], 1.0), draw_turn(rng))
+        turn = rotation_of(Momentum(axes[event, 0], axes[event, 1], axes[event, 2], 1.0), draw_phase(rng))
         store_pair(out.pairs, event, k, fermions, PairPlacement(tilt, turn, load(momenta, event), k.energy))
 
 

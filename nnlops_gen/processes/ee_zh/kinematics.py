@@ -10,9 +10,10 @@ from nnlops_gen.base.particles import LAST_LEPTON
 from nnlops_gen.card.keys import LIGHTEST_SYSTEM
 from nnlops_gen.card.schema import Card
 from nnlops_gen.compiled.jit import jitable, kernel
-from nnlops_gen.compiled.rng import State, Stream, azimuth, new_state, start, uniform
+from nnlops_gen.compiled.rng import State, Stream, draw_direction, new_state, start, uniform
 from nnlops_gen.formulae.electroweak import LEFT, z_couplings
 from nnlops_gen.formulae.higgsstrahlung import LARGEST_PHASE_SPACE_FACTOR, kallen, phase_space_factor
+from nnlops_gen.formulae.rotations import along
 from nnlops_gen.formulae.rows import direction, load, store, to_rest
 from nnlops_gen.formulae.vectors import Momentum, boost, combine, dot
 from nnlops_gen.processes.ee_zh.rates import electron_weights
@@ -75,10 +76,8 @@ def _draw_z_mass(model: ZhModel, energy: float, rng: State) -> float:
 
 @jitable
 def _isotropic(size: float, energy: float, rng: State) -> Momentum:
-    cos_theta = 2.0 * uniform(rng) - 1.0
-    pt = size * math.sqrt(1.0 - cos_theta * cos_theta)
-    cos, sin = azimuth(rng)
-    return Momentum(pt * cos, pt * sin, size * cos_theta, energy)
+    polar, turn = draw_direction(rng)
+    return along(polar, turn, size, energy)
 
 
 @jitable

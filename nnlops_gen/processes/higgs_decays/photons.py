@@ -11,7 +11,7 @@ from nnlops_gen.base.particles import PHOTON, Z_BOSON
 from nnlops_gen.base.trees import BornEvents, Leaves
 from nnlops_gen.card.schema import Card
 from nnlops_gen.compiled.jit import jitable, kernel
-from nnlops_gen.compiled.rng import State, Stream, new_state, start, uniform
+from nnlops_gen.compiled.rng import State, Stream, draw_direction, new_state, start, uniform
 from nnlops_gen.formulae.boson_decays import BosonLine
 from nnlops_gen.formulae.boson_pairs import two_bosons
 from nnlops_gen.formulae.higgs_to_bosons import z_photon_density, z_photon_tensor
@@ -23,7 +23,6 @@ from nnlops_gen.processes.boson_pairs.decays import (
     SECOND,
     DecayedPairs,
     boson_momenta,
-    draw_direction,
     draw_first_fermion,
     empty_pairs,
     half_of,
