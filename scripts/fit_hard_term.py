@@ -53,7 +53,6 @@ from nnlops_gen.integrals.sobol import HALF_SOBOL_SPACING, points_per_replica, r
 from nnlops_gen.integrals.tables.nlo_nodes import COLOUR_VALUES, rate_above
 from nnlops_gen.matched import densities
 from nnlops_gen.matched.densities import Child, Parent, SecondTrial
-from nnlops_gen.matched.four_partons import flavour_at
 from nnlops_gen.matched.grid import LOG_T_MAX, interpolate
 from nnlops_gen.matched.tables import load_tables
 from nnlops_gen.processes.matrix_elements import EE_JJ
@@ -184,7 +183,7 @@ def _trial(channel: int, log_t: float, xi: float, turns: float, flavour: int) ->
 def _second_exponent(parent: Parent, log_t3: float, log_t4: float, z: Array) -> float:
     log_t, rate = log_t4 + z[_VETO_SCALE] * (log_t3 - log_t4), 0.0
     for channel in range(channel_count(QGQ)):
-        rate += _branch(parent, _trial(channel, log_t, z[_VETO_XI], z[_VETO_PHI], flavour_at(z[_FLAVOUR])))[1]
+        rate += _branch(parent, _trial(channel, log_t, z[_VETO_XI], z[_VETO_PHI], 1 + int(FLAVOURS * z[_FLAVOUR])))[1]
     return rate * (log_t3 - log_t4)
 
 
@@ -199,7 +198,7 @@ def _fill_states(points: Array, ordered: bool, nlo: Array, out: TreeStates) -> N
         first = densities.first_density(EE_JJ, QGQ, point)
         if first == 0.0 or log_t4 < 2.0 * LOG_SOFTEST:
             continue
-        parent, flavour = densities.make_parent(EE_JJ, QGQ, point.u, point.v), flavour_at(z[_FLAVOUR])
+        parent, flavour = densities.make_parent(EE_JJ, QGQ, point.u, point.v), 1 + int(FLAVOURS * z[_FLAVOUR])
         trial = _trial(int(channel_count(QGQ) * z[_CHANNEL]), log_t4, z[_XI4], z[_PHI], flavour)
         child, second = _branch(parent, trial)
         out.weights[row] = jacobian3 * jacobian4 * channel_count(QGQ) * first * second

@@ -112,6 +112,7 @@ KEYS: dict[str, dict[str, Key]] = {
         "massive": Key(Switch(), "Whether c and b have their masses in every stage; as qcd.thresholds if left out"),
         "charm_mass": Key(Number(0.01, 3), "Pole mass; for massless quarks, it only sets the threshold of g -> c cbar"),
         "bottom_mass": Key(Number(0.01, 8), "The same for b"),
+        "threshold_scale": Key(Number(0, 20), "Tuned power correction to g -> c cbar and b bbar; 0 for none"),
     },
     "qcd": {
         "alpha_s": Key(_ALPHA_S, "Five-flavour MS-bar coupling at alpha_s_scale"),

@@ -1,4 +1,4 @@
-"""What quark masses do to the densities of branchings: each gains a factor of at most 1.
+"""What quark masses do to the densities of branchings: each gains a factor, which is at most 1 but for a heavy pair.
 
 u = s_ij / s_IK and v = s_jk / s_IK, where s_ij = 2 p_i.p_j also for massive partons.
 """
@@ -6,9 +6,15 @@ u = s_ij / s_IK and v = s_jk / s_IK, where s_ij = 2 p_i.p_j also for massive par
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from nnlops_gen.compiled.jit import jitable
+from nnlops_gen.formulae.qcd import FLAVOURS
 
 CHARM, BOTTOM = 4, 5
+LIGHT_FLAVOURS = 3
+_LIGHTEST_HEAVY = 0.5  # in GeV
+_SMALL_GAIN = 3.0 / 8.0  # up to which `pair_factor` stays below 1
 
 
 class HeavyQuarks(NamedTuple):
@@ -17,6 +23,12 @@ class HeavyQuarks(NamedTuple):
     massive: bool
     charm2: float
     bottom2: float
+    charm_gain: float  # see `threshold_gain`
+    bottom_gain: float
+    most_flavours: float  # a bound on `open_flavours`
+
+
+MASSLESS = HeavyQuarks(False, 0.0, 0.0, 0.0, 0.0, float(FLAVOURS))
 
 
 class QuarkPair(NamedTuple):
@@ -29,8 +41,13 @@ class QuarkPair(NamedTuple):
 
 
 @jitable
+def with_masses(heavy: HeavyQuarks, charm2: float, bottom2: float) -> HeavyQuarks:
+    return HeavyQuarks(heavy.massive, charm2, bottom2, heavy.charm_gain, heavy.bottom_gain, heavy.most_flavours)
+
+
+@jitable
 def in_units_of(heavy: HeavyQuarks, s: float) -> HeavyQuarks:
-    return HeavyQuarks(heavy.massive, heavy.charm2 * (1.0 / s), heavy.bottom2 * (1.0 / s))
+    return with_masses(heavy, heavy.charm2 * (1.0 / s), heavy.bottom2 * (1.0 / s))
 
 
 @jitable
@@ -45,12 +62,6 @@ def mass2(heavy: HeavyQuarks, pdg: int) -> float:
 
 
 @jitable
-def heaviest_open(heavy: HeavyQuarks, pair_mass2: float) -> int:
-    """Return the highest PDG code that a pair of this squared mass can have."""
-    return BOTTOM if pair_mass2 > 4.0 * heavy.bottom2 else (CHARM if pair_mass2 > 4.0 * heavy.charm2 else CHARM - 1)
-
-
-@jitable
 def pair_velocity(heavy: HeavyQuarks, flavour: int, pair_mass2: float) -> float:
     """Return the velocity of a new quark in its pair's rest frame: 0 below the threshold."""
     threshold = 4.0 * _pole_mass2(heavy, flavour)
@@ -59,10 +70,55 @@ def pair_velocity(heavy: HeavyQuarks, flavour: int, pair_mass2: float) -> float:
     return math.sqrt(1.0 - threshold / pair_mass2) if heavy.massive and threshold > 0.0 else 1.0
 
 
+def threshold_gain(mass: float, scale: float, alpha_s: float) -> float:
+    """Return the size of the power correction to g -> Q Qbar, for a pole mass and a tuned scale in GeV.
+
+    It is a model of the threshold, which the pole mass places too high: alpha_s (scale / mass)^2 for a heavy quark, and
+    0 for a massless one.
+    """
+    return alpha_s * (scale * mass / (mass * mass + _LIGHTEST_HEAVY**2)) ** 2
+
+
 @jitable
-def pair_factor(velocity: float) -> float:
-    """Return the rate of g* -> Q Qbar over the massless one."""
-    return 0.5 * velocity * (3.0 - velocity * velocity)
+def pair_factor(heavy: HeavyQuarks, flavour: int, pair_mass2: float) -> float:
+    """Return the rate of g* -> Q Qbar over the massless one: that of the tree, times the power correction."""
+    velocity = pair_velocity(heavy, flavour, pair_mass2)
+    gain, slowness = heavy.charm_gain if flavour == CHARM else heavy.bottom_gain, 1.0 - velocity * velocity
+    return 0.5 * velocity * (2.0 + slowness) * (1.0 + gain * slowness * slowness)
+
+
+def largest_pair_factor(heavy: HeavyQuarks) -> float:
+    """Return a bound on `pair_factor`. The tree's factor times (1 - velocity^2)^2 is at most 0.402."""
+    return 1.0 + 0.41 * max(heavy.charm_gain, heavy.bottom_gain)
+
+
+@jitable
+def open_flavours(heavy: HeavyQuarks, pair_mass2: float) -> float:
+    """Return the sum of `pair_factor` over the flavours."""
+    return LIGHT_FLAVOURS + pair_factor(heavy, CHARM, pair_mass2) + pair_factor(heavy, BOTTOM, pair_mass2)
+
+
+@jitable
+def flavour_at(heavy: HeavyQuarks, pair_mass2: float, share: float) -> tuple[int, float]:
+    """Return the flavour at a share of `open_flavours`, and the inverse of that flavour's own share."""
+    charm, bottom = pair_factor(heavy, CHARM, pair_mass2), pair_factor(heavy, BOTTOM, pair_mass2)
+    total = LIGHT_FLAVOURS + charm + bottom
+    position = share * total - LIGHT_FLAVOURS
+    is_charm = (position < charm) | (bottom == 0.0)
+    if position < 0.0 or charm + bottom == 0.0:
+        return 1 + min(int(share * total), LIGHT_FLAVOURS - 1), total
+    return CHARM if is_charm else BOTTOM, total / (charm if is_charm else bottom)
+
+
+def heavy_quarks(massive: bool, masses: tuple[float, float], gains: tuple[float, float] = (0.0, 0.0)) -> HeavyQuarks:
+    """Return the c and b quarks of these pole masses. A scan over their velocities finds `most_flavours`."""
+    heavy = HeavyQuarks(massive, masses[0] ** 2, masses[1] ** 2, *gains, float(FLAVOURS))
+    if max(gains) <= _SMALL_GAIN:
+        return heavy
+    velocities = np.linspace(0.0, 1.0, 200, endpoint=False)
+    pair_masses2 = np.outer([heavy.charm2, heavy.bottom2], 4.0 / (1.0 - velocities**2)).ravel().tolist()
+    most = max(open_flavours(heavy, pair_mass2) for pair_mass2 in pair_masses2)
+    return heavy._replace(most_flavours=max(most, FLAVOURS) + 1e-3 * sum(gains))  # with room for what the scan misses
 
 
 @jitable

@@ -19,7 +19,7 @@ from nnlops_gen.evolution.couplings import tabulate
 from nnlops_gen.evolution.ingredients import EVERYTHING, Ingredients
 from nnlops_gen.evolution.settings import Settings
 from nnlops_gen.formulae.coupling import RunningCoupling
-from nnlops_gen.formulae.masses import HeavyQuarks
+from nnlops_gen.formulae.masses import MASSLESS
 from nnlops_gen.formulae.scales import ScaleChoice
 from nnlops_gen.matched.matched_shower import MatchedShower
 from nnlops_gen.shower.sector_shower import SectorShower
@@ -38,7 +38,7 @@ def _matched(
     alpha_s: float, log_cutoff: float, seed: int, order: str, ingredients: Ingredients
 ) -> tuple[MatchedShower, Settings]:
     choice, cutoff = ScaleChoice("", RunningCoupling(alpha_s, 1.0, False), 1.0, 0.0), math.exp(log_cutoff)
-    couplings, heavy = tabulate([choice], cutoff, 1.0, order == "nnlo", ingredients), HeavyQuarks(False, 0.0, 0.0)
+    couplings, heavy = tabulate([choice], cutoff, 1.0, order == "nnlo", ingredients), MASSLESS
     settings = Settings(couplings, cutoff, order, heavy, False, seed, (1.0, 1.0), ingredients)
     return MatchedShower(settings), settings
 

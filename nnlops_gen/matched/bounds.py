@@ -65,7 +65,9 @@ def _unordered_peaks(stored: Array, bottoms: Array) -> Array:
     return stored[np.minimum(slices, last)] * growth
 
 
-def first_bounds(process: ProcessDefinition, couplings: Couplings, mass_range: tuple[float, float]) -> FirstBounds:
+def first_bounds(
+    process: ProcessDefinition, couplings: Couplings, mass_range: tuple[float, float], most_flavours: float
+) -> FirstBounds:
     lowest, highest = (2.0 * math.log(mass) for mass in mass_range)
     slices = max(math.ceil((LOG_T_MAX + highest - couplings.log_cutoff) / FIRST_WIDTH), 1)
     bottoms = LOG_T_MAX - FIRST_WIDTH * np.arange(1, slices + 1)
@@ -78,11 +80,11 @@ def first_bounds(process: ProcessDefinition, couplings: Couplings, mass_range: t
     row, x, rates = rows_at(couplings, log_s + log_t, NOMINAL), np.exp(0.5 * log_t), {}
     direct = two_to_four(row, x)
     for state in process.states:
-        flavours = FLAVOURS if state == GQQ else 1
+        flavours = most_flavours if state == GQQ else 1
         density, w = _three_parton_peaks(process.name, process.code, state, slices)
         rates[state, NO_CHANNEL] = SAFETY * flavours * density * two_to_three(row, log_t, x, w * couplings.nnlo).max(0)
         for index in range(channel_count(state) if couplings.nnlo else 0):
-            pairs = FLAVOURS * row.pairs if channel_of(state, index).splitting else 1.0
+            pairs = most_flavours * row.pairs if channel_of(state, index).splitting else 1.0
             peaks = _unordered_peaks(load_tables(process.name).unordered[state, index], bottoms)
             rates[state, index] = flavours * (pairs * direct).max(axis=0) * peaks
     sums = np.cumsum(np.dstack([0.0 * direct[0], *rates.values()]), axis=-1)

@@ -127,9 +127,13 @@ def make_parent(process: int, state: int, u: float, v: float) -> Parent:
 
 
 @jitable
+def point_in_channel(parent: Parent, channel: Channel, log_t: float, xi: float) -> AntennaPoint:
+    return antenna_point(log_t - log(pick(parent.masses, spectator(channel))), xi, channel.splitting)
+
+
+@jitable
 def second_point(parent: Parent, trial: SecondTrial) -> AntennaPoint:
-    log_y = trial.log_t - log(pick(parent.masses, spectator(trial.channel)))
-    return antenna_point(log_y, trial.xi, trial.channel.splitting)
+    return point_in_channel(parent, trial.channel, trial.log_t, trial.xi)
 
 
 @jitable

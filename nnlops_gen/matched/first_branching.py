@@ -15,7 +15,7 @@ from nnlops_gen.compiled.scanning import BLOCK, count_in_block
 from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.evolution.couplings import ACTIVE_FLAVOURS, NOMINAL, TWO_TO_FOUR, TWO_TO_THREE, coupling, look_up
 from nnlops_gen.formulae.histories import Channel, channel_of
-from nnlops_gen.formulae.qcd import FLAVOURS
+from nnlops_gen.formulae.masses import flavour_at
 from nnlops_gen.formulae.series import colour_sum
 from nnlops_gen.formulae.states import GQQ, three_invariants
 from nnlops_gen.formulae.tables import bisect
@@ -29,13 +29,13 @@ from nnlops_gen.matched.densities import (
     log_antenna_masses,
     make_child,
     make_parent,
-    second_point,
+    point_in_channel,
 )
-from nnlops_gen.matched.four_partons import Proposal, flavour_at, no_proposal, proposal_of, propose
+from nnlops_gen.matched.four_partons import Proposal, no_proposal, proposal_of, propose
 from nnlops_gen.matched.grid import FIRST_WIDTH, LOG_T_MAX, Stencil, interpolate_at, is_past_the_edge, stencils
 from nnlops_gen.matched.history import MassiveParent, Singlet
 from nnlops_gen.matched.model import CHANNEL, FROZEN, NO_CHANNEL, STATE, VIOLATED, MatchedContext
-from nnlops_gen.matched.quark_masses import massive_parent, second_factor
+from nnlops_gen.matched.quark_masses import massive_parent, new_pair_mass2, second_factor
 from nnlops_gen.matched.second_branching import start_second
 from nnlops_gen.matched.state import (
     FIRST,
@@ -59,15 +59,22 @@ class _Candidate(NamedTuple):
 
     system: Singlet
     log_t: float
-    flavour: int  # of the state's quark
     channel: Channel  # of a direct branching
-    bound: float  # for one flavour; over the coupling, for a direct branching
+    bound: float  # over the coupling, for a direct branching
     random: rng.Words
 
 
-class _ThreePartons(NamedTuple):
+class _Parent(NamedTuple):
+    """Three partons, as drawn."""
+
     point: AntennaPoint
+    flavour: int  # of their quark
     massive: MassiveParent
+    factor: float  # of the masses, over the chance of that flavour
+
+
+class _ThreePartons(NamedTuple):
+    parent: _Parent
     density: float  # without the coupling
     nodes: tuple[Stencil, Stencil]  # of the NLO correction
     log_masses: tuple[float, float, float]
@@ -76,8 +83,7 @@ class _ThreePartons(NamedTuple):
 
 
 class _Direct(NamedTuple):
-    point: AntennaPoint  # of the three partons on the way
-    massive: MassiveParent
+    parent: _Parent  # the three partons on the way
     proposal: Proposal
     random: rng.Words
 
@@ -108,40 +114,44 @@ def draw_first(decay: Decay, context: MatchedContext) -> int:
     rates = bounds.rates[decay.cell, n]
     index = as_index(bisect(rates, len(rates) - 1, rng.uniform(search.random) * rates[-1]))
     first.state, channel = bounds.competitors[index, STATE], bounds.competitors[index, CHANNEL]
-    first.flavour, search.bound = decay.quark, rates[index + 1] - rates[index]
-    if first.state == GQQ:
-        first.flavour, search.bound = flavour_at(rng.uniform(search.random)), search.bound / FLAVOURS
+    search.bound = rates[index + 1] - rates[index]
     set_channel(decay, channel_of(first.state, max(channel, 0)))
     return first.state + (TRY_THREE if channel == NO_CHANNEL else TRY_DIRECT)
 
 
 @jitable
 def _fetch_three(decay: Decay, context: MatchedContext) -> _Candidate:
-    search, flavour = decay.search, decay.first.flavour
-    random = rng.words_of(search.random)
-    return _Candidate(singlet_of(decay, context), search.vertex.log_t, flavour, channel_in(decay), search.bound, random)
+    search, random = decay.search, rng.words_of(decay.search.random)
+    return _Candidate(singlet_of(decay, context), search.vertex.log_t, channel_in(decay), search.bound, random)
 
 
 @jitable
-def _draw_parent(
-    candidate: _Candidate, state: int, log_t: float, random: rng.Words
-) -> tuple[AntennaPoint, MassiveParent, rng.Words]:
+def _draw_parent(system: Singlet, state: int, log_t: float, random: rng.Words) -> tuple[_Parent, rng.Words]:
     random, xi = rng.advance(random)
-    point, dice = first_point(state, log_t, xi), (0.0, 0.0)
+    point, flavour, flavours, dice = first_point(state, log_t, xi), system.flavours[0], 1.0, (0.0, 0.0)
     if state == GQQ:
+        random, share = rng.advance(random)
         random, dice = rng.advance_twice(random)
-    return point, massive_parent(candidate.system, state, candidate.flavour, point, dice), random
+        flavour, flavours = flavour_at(system.heavy, point.u, share)
+    massive = massive_parent(system, state, flavour, point, dice)
+    return _Parent(point, flavour, massive, flavours * massive.factor), random
+
+
+@jitable
+def _keep(decay: Decay, parent: _Parent) -> None:
+    set_parent(decay, parent.point.u, parent.point.v, parent.flavour, parent.massive)
 
 
 @jitable
 def _three_partons(candidate: _Candidate, context: MatchedContext, process: int, state: int) -> _ThreePartons:
     random, share = rng.advance(candidate.random)
-    point, massive, random = _draw_parent(candidate, state, candidate.log_t, random)
+    parent, random = _draw_parent(candidate.system, state, candidate.log_t, random)
+    point = parent.point
     density, nodes, log_masses = first_density(process, state, point), stencils(state, 0.25, 0.25), (0.0, 0.0, 0.0)
     if density > 0.0:
-        density, nodes = density * massive.factor, stencils(state, point.u, point.v)
+        density, nodes = density * parent.factor, stencils(state, point.u, point.v)
         log_masses = log_antenna_masses(three_invariants(state, point.u, point.v))
-    return _ThreePartons(point, massive, density, nodes, log_masses, share * candidate.bound, random)
+    return _ThreePartons(parent, density, nodes, log_masses, share * candidate.bound, random)
 
 
 @jitable
@@ -150,7 +160,7 @@ def _nlo_correction(decay: Decay, three: _ThreePartons, context: MatchedContext)
     couplings, state = couplings_of(decay, context), decay.first.state
     if not couplings.nnlo:
         return 0.0
-    context.counts[FROZEN] += is_past_the_edge(state, three.point.u, three.point.v)
+    context.counts[FROZEN] += is_past_the_edge(state, three.parent.point.u, three.parent.point.v)
     w = interpolate_at(context.model.nlo[state], three.nodes)
     return colour_sum(w, look_up(couplings, decay.search.vertex.log_t, NOMINAL, ACTIVE_FLAVOURS))
 
@@ -171,7 +181,7 @@ def _judge_three(decay: Decay, three: _ThreePartons, context: MatchedContext) ->
         return FIRST
     if search.probing:
         return WEIGH_PROBE
-    set_parent(decay, three.point.u, three.point.v, three.massive)
+    _keep(decay, three.parent)
     first.log_masses[0], first.log_masses[1], first.log_masses[2] = three.log_masses
     decay.partons, first.vertex = 3, search.vertex
     return start_second(decay)
@@ -190,27 +200,29 @@ def _direct(candidate: _Candidate, context: MatchedContext, process: int, state:
     random, (x, xi) = rng.advance_twice(candidate.random)
     random, (y, of_flavour) = rng.advance_twice(random)
     random, share = rng.advance(random)
-    log_t3, cos_phi, sin_phi, jacobian = direct_point(state, candidate.channel, candidate.log_t, x, 2.0 * y - 1.0)
-    first, massive, random = _draw_parent(candidate, state, log_t3, random)
-    three_partons, channel, flavour = first_density(process, state, first), candidate.channel, flavour_at(of_flavour)
-    trial = SecondTrial(channel, candidate.log_t, xi, cos_phi, sin_phi, flavour == candidate.flavour)
+    system, log_t, channel = candidate.system, candidate.log_t, candidate.channel
+    log_t3, cos_phi, sin_phi, jacobian = direct_point(state, channel, log_t, x, 2.0 * y - 1.0)
+    first, random = _draw_parent(system, state, log_t3, random)
+    three_partons = first_density(process, state, first.point)
     if three_partons == 0.0:
-        return _Direct(first, massive, no_proposal(), random)
-    parent = make_parent(process, state, first.u, first.v)
-    point = second_point(parent, trial)
+        return _Direct(first, no_proposal(), random)
+    parent = make_parent(process, state, first.point.u, first.point.v)
+    point = point_in_channel(parent, channel, log_t, xi)
+    flavour, flavours = flavour_at(system.heavy, new_pair_mass2(first.massive, channel, point.u), of_flavour)
+    trial = SecondTrial(channel, log_t, xi, cos_phi, sin_phi, flavour == first.flavour)
     child = make_child(parent, trial, point)
     if child.measure == 0.0:
-        return _Direct(first, massive, no_proposal(), random)
-    masses = massive.factor * second_factor(candidate.system, massive, channel, point, flavour)
-    factor = masses * three_partons * jacobian * child.measure * (FLAVOURS if channel.splitting else 1)
+        return _Direct(first, no_proposal(), random)
+    masses = first.factor * second_factor(system, first.massive, channel, point, flavour)
+    factor = masses * three_partons * jacobian * child.measure * (flavours if channel.splitting else 1.0)
     limits = share * candidate.bound, candidate.bound
-    return _Direct(first, massive, proposal_of(flavour, branching_of(trial, point), child, factor, limits), random)
+    return _Direct(first, proposal_of(flavour, branching_of(trial, point), child, factor, limits), random)
 
 
 @jitable
 def _commit_direct(decay: Decay, direct: _Direct, context: MatchedContext) -> int:
     rng.restore(decay.search.random, direct.random)
-    set_parent(decay, direct.point.u, direct.point.v, direct.massive)
+    _keep(decay, direct.parent)
     return propose(decay, direct.proposal)
 
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.formulae.maps import Branching
-from nnlops_gen.formulae.qcd import FLAVOURS
 from nnlops_gen.formulae.states import Four
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.matched.densities import Child
@@ -33,11 +32,6 @@ class Proposal(NamedTuple):
     child: Child
     level: float
     bound: float
-
-
-@jitable
-def flavour_at(share: float) -> int:
-    return 1 + int(FLAVOURS * share)
 
 
 @jitable

@@ -88,7 +88,7 @@ def build_model(name: str, settings: Settings) -> Model:
         heavy=settings.heavy,
         photons=settings.photons,
         nlo=tables.nlo,
-        first=first_bounds(process, couplings, settings.mass_range),
+        first=first_bounds(process, couplings, settings.mass_range, settings.heavy.most_flavours),
         ordered=tables.ordered,
         ordered_peak=tables.ordered.max(axis=-1),
         over_eikonal=tables.over_eikonal,

@@ -43,7 +43,7 @@ def massive_parent(
         cos_theta = 2.0 * dice[0] - 1.0 if dice[1] < isotropic_share(velocity) else 1.0 - 2.0 * v / (1.0 - u)
         half = 0.5 * (1.0 - u)
         s = Invariants(half * (1.0 - velocity * cos_theta), half * (1.0 + velocity * cos_theta), u - 2.0 * r)
-    return MassiveParent(pair_factor(velocity), (r, 0.0, r), s)
+    return MassiveParent(pair_factor(system.heavy, flavour, u), (r, 0.0, r), s)
 
 
 @jitable
@@ -52,14 +52,14 @@ def is_massive(parent: MassiveParent) -> bool:
 
 
 @jitable
-def _new_pair_velocity(system: Singlet, parent: MassiveParent, channel: Channel, u: float, flavour: int) -> float:
-    return pair_velocity(system.heavy, flavour, u * pick(antenna_masses(parent.s), spectator(channel)))
+def new_pair_mass2(parent: MassiveParent, channel: Channel, u: float) -> float:
+    return u * pick(antenna_masses(parent.s), spectator(channel))
 
 
 @jitable
 def second_factor(system: Singlet, parent: MassiveParent, channel: Channel, point: AntennaPoint, flavour: int) -> float:
     """Return the factor on a 3 -> 4 branching. `flavour` is that of a new pair."""
-    factor = pair_factor(_new_pair_velocity(system, parent, channel, point.u, flavour)) if channel.splitting else 1.0
+    factor = pair_factor(system.heavy, flavour, new_pair_mass2(parent, channel, point.u)) if channel.splitting else 1.0
     quark2 = pick(parent.masses2, channel.parent) + pick(parent.masses2, channel.partner)
     if quark2 == 0.0:
         return factor
@@ -116,7 +116,7 @@ def four_massive(first: FirstBranching, p: Three, shadow: Three, last: FourParto
 @jitable
 def with_heavy_pair(system: Singlet, first: FirstBranching, last: FourPartons, four: Four, rng: State) -> Four:
     """Give the pair of a second branching its mass."""
-    velocity = _new_pair_velocity(system, first.massive, last.channel, last.point.u, last.flavour)
+    velocity = pair_velocity(system.heavy, last.flavour, new_pair_mass2(first.massive, last.channel, last.point.u))
     ends = first.state == GGG
     one, other, _ = give_mass(four[0 if ends else 1], four[3 if ends else 2], velocity, rng)
     return (one, four[1], four[2], other) if ends else (four[0], one, other, four[3])

@@ -15,20 +15,20 @@ from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.evolution.couplings import NOMINAL, THREE_TO_FOUR, coupling, row_at
 from nnlops_gen.evolution.rates import hard_term
 from nnlops_gen.formulae.histories import Channel, channel_count, channel_of, spectator
-from nnlops_gen.formulae.qcd import FLAVOURS
+from nnlops_gen.formulae.masses import flavour_at
 from nnlops_gen.matched.densities import (
     SecondTrial,
     branching_of,
     eikonal_density,
     make_child,
     make_parent,
-    second_point,
+    point_in_channel,
 )
-from nnlops_gen.matched.four_partons import Proposal, flavour_at, proposal_of, propose
+from nnlops_gen.matched.four_partons import Proposal, proposal_of, propose
 from nnlops_gen.matched.grid import AZIMUTHS, SECOND_SLICES, SECOND_WIDTH
 from nnlops_gen.matched.history import FirstBranching, Singlet
 from nnlops_gen.matched.model import VIOLATED, MatchedContext
-from nnlops_gen.matched.quark_masses import second_factor
+from nnlops_gen.matched.quark_masses import new_pair_mass2, second_factor
 from nnlops_gen.matched.state import (
     PAUSE,
     PROBES_OVER,
@@ -72,10 +72,9 @@ def start_second(decay: Decay) -> int:
 
 
 @jitable
-def _extent(decay: Decay, channel: Channel, log_t: float) -> float:
-    """Return what a channel's bound is multiplied by: the flavours of a splitting, or an emission's rapidity range."""
-    rapidities = max(decay.first.log_masses[as_index(spectator(channel))] - log_t, 0.0)
-    return FLAVOURS * decay.window.largest_pairs if channel.splitting else rapidities
+def _rapidities(decay: Decay, channel: Channel, log_t: float) -> float:
+    """Return the range of an emission, by which its bound is multiplied. That of a splitting is for one flavour."""
+    return max(decay.first.log_masses[as_index(spectator(channel))] - log_t, 0.0)
 
 
 @jitable
@@ -92,9 +91,11 @@ def _next_window(decay: Decay, context: MatchedContext) -> None:
     row = row_at(couplings, window.bottom, NOMINAL)
     correction = context.model.second_terms[window.slice] + hard_term(row, highest_x)
     window.largest_a, window.largest_pairs, total = row.three_to_four * (1.0 + row.higher * correction), row.pairs, 0.0
+    flavours = context.model.heavy.most_flavours * row.pairs
     clear_block(window.sums, 0)
     for index in range(channel_count(state)):
-        extent = _extent(decay, channel_of(state, index), window.bottom)
+        channel = channel_of(state, index)
+        extent = flavours if channel.splitting else _rapidities(decay, channel, window.bottom)
         total += context.model.ordered_peak[state, index, window.slice] * extent
         window.sums[index] = total
     window.total, window.sums[channel_count(state) - 1] = total, math.inf
@@ -117,12 +118,12 @@ def draw_second(decay: Decay, context: MatchedContext) -> int:
     channel, turns = channel_of(state, index), rng.uniform(search.random) - 0.5
     set_channel(decay, channel)
     search.vertex.pair = channel.splitting
-    extent = window.largest_pairs if channel.splitting else _extent(decay, channel, window.bottom)
+    extent = window.largest_pairs if channel.splitting else _rapidities(decay, channel, window.bottom)
     peak = model.ordered_peak[state, index, window.slice] * extent * window.largest_a
     a = coupling(couplings_of(decay, context), vertex_of(search.vertex), NOMINAL)
     context.counts[VIOLATED] += a > window.largest_a * (window.largest_pairs if channel.splitting else 1.0) * _ROUNDING
     search.level = rng.uniform(search.random) * peak / a
-    rapidities = 1.0 if channel.splitting else _extent(decay, channel, log_t)
+    rapidities = 1.0 if channel.splitting else _rapidities(decay, channel, log_t)
     search.bound = model.ordered[state, index, window.slice, as_index(2 * AZIMUTHS * abs(turns))] * rapidities
     search.turns, search.over_eikonal = turns, model.over_eikonal[state, index, window.slice]
     return TRY_ORDERED + state if search.level < search.bound else SECOND
@@ -147,12 +148,13 @@ def _fetch(decay: Decay, context: MatchedContext) -> _Attempt:
 @jitable
 def _ordered(attempt: _Attempt, context: MatchedContext, process: int, state: int) -> tuple[Proposal, rng.Words]:
     first, channel, (random, (xi, of_flavour)) = attempt.first, attempt.channel, rng.advance_twice(attempt.random)
-    parent, flavour = make_parent(process, state, first.u, first.v), flavour_at(of_flavour)
-    cos_phi, sin_phi = on_circle(attempt.turns)
+    parent, heavy = make_parent(process, state, first.u, first.v), attempt.system.heavy
+    point, (cos_phi, sin_phi) = point_in_channel(parent, channel, attempt.log_t, xi), on_circle(attempt.turns)
+    flavour, flavours = flavour_at(heavy, new_pair_mass2(first.massive, channel, point.u), of_flavour)
     trial = SecondTrial(channel, attempt.log_t, xi, cos_phi, sin_phi, flavour == first.flavour)
-    point = second_point(parent, trial)
     child, level, bound = make_child(parent, trial, point), attempt.level, attempt.bound
     masses = second_factor(attempt.system, first.massive, channel, point, flavour) if child.measure > 0.0 else 0.0
+    masses *= flavours * (1.0 / heavy.most_flavours) if channel.splitting else 1.0
     if masses > 0.0 and not channel.splitting:
         bound = min(bound, attempt.over_eikonal * eikonal_density(parent, child))
     factor = masses * child.measure if level < masses * bound else 0.0

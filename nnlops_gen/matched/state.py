@@ -10,7 +10,7 @@ from nnlops_gen.evolution.couplings import Couplings, Vertex, at_unit_mass
 from nnlops_gen.evolution.photons import Photon
 from nnlops_gen.formulae.histories import Channel
 from nnlops_gen.formulae.maps import SHARED, Branching
-from nnlops_gen.formulae.masses import HeavyQuarks, QuarkPair
+from nnlops_gen.formulae.masses import QuarkPair, with_masses
 from nnlops_gen.formulae.rows import load, store
 from nnlops_gen.formulae.states import Four, Invariants
 from nnlops_gen.matched.history import FirstBranching, FourPartons, History, MassiveParent, Singlet
@@ -94,7 +94,7 @@ def couplings_of(decay: Decay, context: MatchedContext) -> Couplings:
 
 @jitable
 def singlet_of(decay: Decay, context: MatchedContext) -> Singlet:
-    heavy = HeavyQuarks(context.model.heavy.massive, decay.charm2, decay.bottom2)
+    heavy = with_masses(context.model.heavy, decay.charm2, decay.bottom2)
     pair = QuarkPair(decay.quark2, decay.antiquark2, decay.vector_share, context.model.scalar)
     return Singlet(heavy, (decay.quark, decay.antiquark), pair)
 
@@ -114,8 +114,9 @@ def first_of(decay: Decay) -> FirstBranching:
 
 
 @jitable
-def set_parent(decay: Decay, u: float, v: float, massive: MassiveParent) -> None:
+def set_parent(decay: Decay, u: float, v: float, flavour: int, massive: MassiveParent) -> None:
     first = decay.first
+    first.flavour = flavour
     first.u = u
     first.v = v
     first.factor = massive.factor

@@ -16,7 +16,16 @@ from nnlops_gen.formulae import double_soft
 from nnlops_gen.formulae.antennae import eikonal, emission_weight, splitting_weight
 from nnlops_gen.formulae.global_recoil import LARGEST_JACOBIAN, NEWTON_ITERATIONS, branch_both_ways, jacobian_cap
 from nnlops_gen.formulae.maps import SHARED, SPLITTING, Branching
-from nnlops_gen.formulae.masses import HeavyQuarks, dead_cone, mass2, massive_recoiler, pair_factor, pair_velocity
+from nnlops_gen.formulae.masses import (
+    CHARM,
+    HeavyQuarks,
+    dead_cone,
+    largest_pair_factor,
+    mass2,
+    massive_recoiler,
+    pair_factor,
+    pair_velocity,
+)
 from nnlops_gen.formulae.massive_maps import Antenna, lightlike
 from nnlops_gen.formulae.qcd import FLAVOURS, N
 from nnlops_gen.formulae.rows import to_rest
@@ -76,6 +85,7 @@ def next_branching(system: Decaying, event: Showering, rng: State) -> Showering:
         if u + v >= 1.0 or not best.scale2 < t < event.scale2:
             continue
         room = double_soft.largest_factor(v / (1.0 - u), 1.0, trial.flavour != GLUON)  # for `correlations`
+        room *= largest_pair_factor(system.heavy) if trial.flavour >= CHARM and trial.flavour != GLUON else 1.0
         density = antenna_density(system, event.partons, trial) * u * (1.0 - u) * v * (1.0 - v)
         if not is_accepted(room * density, ceiling, rng):
             continue
@@ -149,7 +159,7 @@ def other_factors(system: Decaying, event: Showering, trial: PlainTrial, p_i: Mo
     factor, abelian = correlations(system, event, trial, p_i, p_j) if from_gluon else (1.0, 1.0)
     if trial.flavour == GLUON:
         return factor * colour_factor(event.partons, p_j, abelian)
-    return factor * pair_factor(pair_velocity(system.heavy, trial.flavour, 2.0 * dot(p_i, p_j)))
+    return factor * pair_factor(system.heavy, trial.flavour, 2.0 * dot(p_i, p_j))
 
 
 def correlations(

@@ -21,14 +21,14 @@ from nnlops_gen.evolution.photons import NEVER
 from nnlops_gen.evolution.settings import Settings
 from nnlops_gen.formulae.histories import MAX_CHANNELS, Channel, channel_of
 from nnlops_gen.formulae.maps import Branching
-from nnlops_gen.formulae.masses import QuarkPair, in_units_of, mass2
+from nnlops_gen.formulae.masses import QuarkPair, in_units_of, largest_pair_factor, mass2
 from nnlops_gen.formulae.qcd import FLAVOURS
-from nnlops_gen.formulae.states import Invariants
+from nnlops_gen.formulae.states import GQQ, Invariants
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.matched.grid import FIRST_WIDTH, LOG_T_MAX
 from nnlops_gen.matched.history import FirstBranching, FourPartons, MassiveParent, Singlet
 from nnlops_gen.matched.matched_shower import build_model
-from nnlops_gen.matched.model import Model
+from nnlops_gen.matched.model import NO_CHANNEL, Model
 from nnlops_gen.processes.registry import PROCESSES
 
 _MARGIN = 1.25  # over the fast shower's largest overestimates, so that one that is too low is not shared
@@ -60,13 +60,17 @@ class Born(NamedTuple):
 
 def _first_ceilings(model: Model, log_s: float, log_cutoff: float) -> Array:
     cell, slices = int((log_s - model.first.lowest_log_s) / FIRST_WIDTH), (LOG_T_MAX - log_cutoff) / FIRST_WIDTH
-    return np.diff(model.first.rates[cell, : max(math.ceil(slices), 1)]).max(axis=0)
+    pairs = [
+        (state == GQQ) + (n != NO_CHANNEL and channel_of(state, n).splitting) for state, n in model.first.competitors
+    ]
+    rates = np.diff(model.first.rates[cell, : max(math.ceil(slices), 1)]).max(axis=0)
+    return rates * largest_pair_factor(model.heavy) ** np.array(pairs)  # here all flavours are tried equally often
 
 
 def _second_ceilings(model: Model, log_cutoff: float) -> Array:
     largest = model.couplings.values[:, NOMINAL].max(axis=0)
     splits = [[channel_of(state, n).splitting for n in range(MAX_CHANNELS)] for state in range(len(model.ordered))]
-    extents = np.where(splits, FLAVOURS * largest[PAIRS], -log_cutoff)
+    extents = np.where(splits, FLAVOURS * largest_pair_factor(model.heavy) * largest[PAIRS], -log_cutoff)
     correction = 1.0 + largest[HIGHER] * (model.second_terms.max() + largest[HARD])
     return largest[THREE_TO_FOUR] * correction * extents * model.ordered_peak.max(axis=-1)
 

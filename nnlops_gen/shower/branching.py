@@ -20,7 +20,7 @@ from nnlops_gen.formulae.global_recoil import (
     jacobian_cap,
 )
 from nnlops_gen.formulae.maps import SHARED, SPLITTING, Branching
-from nnlops_gen.formulae.masses import dead_cone, massive_recoiler, pair_factor, pair_velocity
+from nnlops_gen.formulae.masses import dead_cone, flavour_at, massive_recoiler, open_flavours
 from nnlops_gen.formulae.massive_maps import Antenna
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.formulae.vectors import Momentum, invariant
@@ -107,8 +107,8 @@ def _mass_factor(trial: _Unmapped) -> float:
 
 @jitable
 def _factor_of_a_pair(trial: _Unmapped, new: Recoiled, setup: Setup) -> float:
-    velocity = pair_velocity(setup.heavy, trial.flavour, new.stretch * trial.u * trial.s)
-    return pair_factor(velocity) * trial.tuned * (1.0 / setup.largest_pairs)
+    flavours = open_flavours(setup.heavy, new.stretch * trial.u * trial.s)
+    return flavours * trial.tuned * (1.0 / (setup.heavy.most_flavours * setup.largest_pairs))
 
 
 @jitable
@@ -207,6 +207,9 @@ def veto(event: Event, context: PlainContext) -> int:
         context.results.tally[CAPPED_COLOUR] += capped
         if vetoed:
             return DRAW
+    else:
+        pair_mass2 = invariant(momentum(search.p_i), momentum(search.p_j))
+        search.flavour = flavour_at(context.setup.heavy, pair_mass2, rng.uniform(dice_in_use(event).random))[0]
     parents = antenna_of(partons[search.emitter], partner_of(partons, partons[search.emitter], search.side))
     apply(partons, event.count, search)
     accepted = in_sector(partons, event, context.starts.born_pdg[event.system])

@@ -21,7 +21,6 @@ from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.formulae.double_soft import GLUON_HEADROOM, PAIR_HEADROOM, softness
 from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN
-from nnlops_gen.formulae.masses import heaviest_open
 from nnlops_gen.formulae.massive_maps import Antenna, lightlike
 from nnlops_gen.formulae.qcd import CA
 from nnlops_gen.formulae.sectors import pt2
@@ -107,13 +106,9 @@ def emission_rate(soft: float) -> float:
 
 
 @jitable
-def rate_of_a_flavour(setup: Setup, soft: float) -> float:
-    return 0.5 * LARGEST_MEAN_JACOBIAN * setup.largest_pairs * headroom(soft, True)
-
-
-@jitable
-def splitting_rate(setup: Setup, gluon: bool, s: float, soft: float) -> float:
-    return heaviest_open(setup.heavy, s) * rate_of_a_flavour(setup, soft) if gluon else 0.0
+def splitting_rate(setup: Setup, gluon: bool, soft: float) -> float:
+    flavours = setup.heavy.most_flavours * setup.largest_pairs
+    return 0.5 * LARGEST_MEAN_JACOBIAN * flavours * headroom(soft, True) if gluon else 0.0
 
 
 @jitable
@@ -144,7 +139,7 @@ def _half(own: Body, emitter: _Emitter, partner: _Partner, setup: Setup) -> _Hal
         return _Half(0.0, s, 0.0, parents)
     largest_x = min(emitter.reach, room)
     emissions = emission_rate(soft) * log(largest_x * (math.sqrt(room) - gluon))
-    return _Half(emissions + splitting_rate(setup, gluon, s, soft), s, largest_x, parents)
+    return _Half(emissions + splitting_rate(setup, gluon, soft), s, largest_x, parents)
 
 
 @jitable

@@ -22,6 +22,7 @@ BEGIN, REFRESH, SUM_RATES, DRAW, RECOIL, MASSIVE_RECOIL, SLOW_RECOIL, VETO, BRAN
     DONE + 1, DONE + 12
 )
 
+ANY_QUARK = 1  # the flavour of a trial pair, until its mass is known
 MOST_STALE = 5  # a branching moves three partons, and so changes the antennae of five
 _MOMENTUM = record_type(*fields(float, *Momentum._fields))
 

@@ -14,9 +14,10 @@ from nnlops_gen.formulae.antennae import emission_weight, splitting_weight
 from nnlops_gen.formulae.double_soft import largest_factor
 from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN
 from nnlops_gen.formulae.tables import read
-from nnlops_gen.shower.overestimates import emission_rate, headroom, is_in_reach, rate_of_a_flavour, splitting_rate
+from nnlops_gen.shower.overestimates import emission_rate, headroom, is_in_reach, splitting_rate
 from nnlops_gen.shower.partons import GLUON_EMITS, GLUON_RECOILS, MASSIVE
 from nnlops_gen.shower.state import (
+    ANY_QUARK,
     DRAW,
     MASSIVE_RECOIL,
     PAUSE,
@@ -47,7 +48,7 @@ class _Place(NamedTuple):
 class _Drawn(NamedTuple):
     """A point of an antenna's phase space."""
 
-    flavour: int  # of the new pair, or GLUON
+    flavour: int  # ANY_QUARK or GLUON
     u: float
     v: float
     # The density over the trial one, at the largest Jacobian and correlation, and with no colour, sector or mass.
@@ -89,11 +90,10 @@ def _fetch(event: Event, context: PlainContext) -> _Place:
 
 @jitable
 def _splitting(place: _Place, position: float, setup: Setup) -> _Drawn:
-    """Return the splitting at a position within their rate, which is flat in the flavour and in v."""
-    flavours = position * (1.0 / rate_of_a_flavour(setup, place.softness))
-    v = flavours - int(flavours)
+    """Return the splitting at a position within their rate, which is flat in v."""
+    v = position * (1.0 / splitting_rate(setup, True, place.softness))
     u = place.scale2 / (place.s * v)
-    return _Drawn(int(flavours) + 1, u, v, splitting_weight(u, v) if u + v < 1.0 else 0.0)
+    return _Drawn(ANY_QUARK, u, v, splitting_weight(u, v) if u + v < 1.0 else 0.0)
 
 
 @jitable
@@ -112,7 +112,7 @@ def _emission(place: _Place, position: float, setup: Setup) -> _Drawn:
 def _trial_at(place: _Place, setup: Setup) -> _Drawn:
     """The splittings come first in the rate of half an antenna, and then the emissions."""
     gluon, soft = place.parents & GLUON_EMITS != 0, place.softness
-    beyond = place.position - splitting_rate(setup, gluon, place.s, soft)
+    beyond = place.position - splitting_rate(setup, gluon, soft)
     flavour, u, v, acceptance = _splitting(place, -beyond, setup) if beyond < 0.0 else _emission(place, beyond, setup)
     if gluon and acceptance > 0.0:
         acceptance *= largest_factor(v / (1.0 - u), soft, flavour != GLUON) / headroom(soft, flavour != GLUON)

@@ -161,7 +161,8 @@ def test_four_jet_rate_of_b_quarks(case):
 @pytest.mark.parametrize(("flavour", "case"), list(zip((4, 5), REFERENCE["gluon_splitting"]["cases"], strict=True)))
 def test_rate_of_heavy_pairs(flavour, case):
     for massive, key in (("true", "rho"), ("false", "rho_step")):
-        weights, _ = four_partons(system_of("ee_jj", 91.1876, 1, 1.0, f"quarks.massive = {massive}"), flavour)
+        settings = f"quarks.massive = {massive}\nqcd.alpha_s = 0.001"  # the power correction is of the next order
+        weights, _ = four_partons(system_of("ee_jj", 91.1876, 1, 1.0, settings), flavour)
         assert weights[:, 2:].sum() == pytest.approx(case[key], rel=0.015)
 
 

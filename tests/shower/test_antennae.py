@@ -1,7 +1,7 @@
 import pytest
 
 from nnlops_gen.formulae import antennae
-from nnlops_gen.formulae.masses import HeavyQuarks, dead_cone, heaviest_open
+from nnlops_gen.formulae.masses import MASSLESS, dead_cone, heavy_quarks, open_flavours
 from nnlops_gen.formulae.qcd import CA
 
 TINY = 1e-9
@@ -45,9 +45,9 @@ def test_quark_antenna_is_the_decay_matrix_element_plus_one():
 
 
 def test_heavy_pairs_open_at_twice_the_pole_mass():
-    heavy = HeavyQuarks(False, 1.67**2, 4.78**2)
-    assert [heaviest_open(heavy, mass**2) for mass in (0.1, 3.3, 3.4, 9.5, 9.6)] == [3, 3, 4, 4, 5]
-    assert heaviest_open(HeavyQuarks(False, 0.0, 0.0), 0.01) == 5
+    heavy = heavy_quarks(False, (1.67, 4.78))
+    assert [open_flavours(heavy, mass**2) for mass in (0.1, 3.3, 3.4, 9.5, 9.6)] == [3, 3, 4, 4, 5]
+    assert open_flavours(MASSLESS, 0.01) == 5
 
 
 @pytest.mark.parametrize("z", [0.2, 0.9])
