@@ -181,5 +181,5 @@ def coupling(couplings: Couplings, vertex: Vertex, weight: int) -> float:
         return rates.two_to_three(row, vertex.log_t, x, vertex.w)
     if vertex.kind == TWO_TO_FOUR:
         return pairs * rates.two_to_four(row, x)
-    first, ratio = row_at(couplings, vertex.log_t3, weight), exp(0.5 * (vertex.log_t - vertex.log_t3))
-    return pairs * rates.three_to_four(row, x, rates.hand_over_term(first, vertex.log_t3, ratio))
+    first = row_at(couplings, vertex.log_t3, weight)
+    return rates.second_coupling((first, row), vertex.log_t3, vertex.log_t, vertex.pair)

@@ -14,7 +14,7 @@ from nnlops_gen.formulae.rows import load, store
 
 class Unordered(NamedTuple):
     rows: Particles  # its groups are in the order in which the systems ended
-    groups: Integers  # of each system
+    systems: Integers  # of each group
     ended: Integers  # one number: the groups so far
 
 
@@ -31,16 +31,19 @@ def has_room(unordered: Unordered, count: int) -> bool:
 def claim_rows(unordered: Unordered, system: int, count: int) -> int:
     """Return the first of so many rows for a system."""
     group, offsets = unordered.ended[0], unordered.rows.offsets
-    unordered.groups[system], unordered.ended[0], offsets[group + 1] = group, group + 1, offsets[group] + count
+    unordered.systems[group], unordered.ended[0], offsets[group + 1] = system, group + 1, offsets[group] + count
     return offsets[group]
 
 
 @kernel
-def _copy_in_order(rows: Particles, groups: Integers, out: Particles) -> None:
-    to = 0
-    for system in range(len(groups)):
-        to = as_index(to)
-        for row in range(as_index(rows.offsets[groups[system]]), rows.offsets[groups[system] + 1]):
+def _copy_in_order(rows: Particles, systems: Integers, out: Particles) -> None:
+    for group in range(len(systems)):
+        out.offsets[systems[group] + 1] = rows.offsets[group + 1] - rows.offsets[group]
+    for system in range(len(systems)):
+        out.offsets[system + 1] += out.offsets[system]
+    for group in range(len(systems)):  # reading in order is faster than writing in order
+        to = as_index(out.offsets[systems[group]])
+        for row in range(as_index(rows.offsets[group]), rows.offsets[group + 1]):
             p, mass, pdg = load(rows.momenta, row), rows.masses[row], rows.pdg[row]
             colour, anticolour = rows.colours[row, COLOUR], rows.colours[row, ANTICOLOUR]
             store(out.momenta, to, p)
@@ -49,13 +52,12 @@ def _copy_in_order(rows: Particles, groups: Integers, out: Particles) -> None:
             out.colours[to, COLOUR] = colour
             out.colours[to, ANTICOLOUR] = anticolour
             to += 1
-        out.offsets[system + 1] = to
 
 
 def in_order(unordered: Unordered) -> Particles:
     """Return the particles by system."""
-    if unordered.ended[0] != len(unordered.groups):
+    if unordered.ended[0] != len(unordered.systems):
         raise RuntimeError("a system was lost between the stations of a shower")
-    particles = empty_particles(len(unordered.groups), unordered.rows.offsets[-1])
-    _copy_in_order(unordered.rows, unordered.groups, particles)
+    particles = empty_particles(len(unordered.systems), unordered.rows.offsets[-1])
+    _copy_in_order(unordered.rows, unordered.systems, particles)
     return particles

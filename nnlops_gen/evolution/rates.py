@@ -1,11 +1,13 @@
 """The factor on the tree-level density of each kind of matched branching, from one row of the couplings' table.
 
-a = alpha_s / (2 pi) at mu_R, and scales are in units of the system's mass. Every function takes numbers or arrays, so
-that the overestimates are made from the very factors that they bound.
+a = alpha_s / (2 pi) at mu_R, and scales are in units of the system's mass. All but the last function take
+arrays too, so that the overestimates are made from the very factors that they bound. w is the NLO correction of the
+first branching, h and kappa are those of formulae/nnll.py, and the hard term is that of formulae/hard_term.py.
 """
 
 from typing import Any, NamedTuple
 
+from nnlops_gen.compiled.elementary import exp
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.formulae.hard_term import HARD_SCALE
 from nnlops_gen.formulae.nnll import HandOver, first_rate_term, second_rate_term
@@ -38,8 +40,16 @@ class Row(NamedTuple):
     hand_over: HandOver
 
 
+class FirstRate(NamedTuple):
+    """The factor on a 2 -> 3 branching is leading (1 + slope w + rest)."""
+
+    leading: Any
+    slope: Any
+    rest: Any
+
+
 @jitable
-def _softness(x: Any) -> Any:
+def _soft_damping(x: Any) -> Any:
     return SOFT_BELOW / (x + SOFT_BELOW)
 
 
@@ -56,17 +66,28 @@ def soft_gluons(row: Row, log_t: Any) -> Any:
 
 
 @jitable
-def two_to_three(row: Row, log_t: Any, x: Any, w: Any) -> Any:
-    """Return a [1 + a w + a^2 (K2 + kappa)], eq. (20) with the third order of NNLL, compensated and kept positive."""
-    kappa, soft = first_rate_term(row.hand_over, soft_gluons(row, log_t), row.casimir, row.flavours), _softness(x)
-    second = w * positive_series(2.0 * row.higher * soft * row.to_central) + row.compensation
+def first_rate(row: Row, log_t: Any, x: Any) -> FirstRate:
+    """Return the terms of a [1 + a w + a^2 (K2 + kappa)], eq. (20) with the third order of NNLL, compensated."""
+    kappa, soft = first_rate_term(row.hand_over, soft_gluons(row, log_t), row.casimir, row.flavours), _soft_damping(x)
+    slope = row.a * positive_series(2.0 * row.higher * soft * row.to_central)
     third = row.k2 + kappa + soft * row.to_central2
-    return row.two_to_three * positive_series(row.a * second + row.higher * row.higher * third)
+    return FirstRate(row.two_to_three, slope, row.a * row.compensation + row.higher * row.higher * third)
+
+
+@jitable
+def with_correction(rate: FirstRate, w: Any) -> Any:
+    """Sum the terms, and keep them positive."""
+    return rate.leading * positive_series(rate.slope * w + rate.rest)
+
+
+@jitable
+def two_to_three(row: Row, log_t: Any, x: Any, w: Any) -> Any:
+    return with_correction(first_rate(row, log_t, x), w)
 
 
 @jitable
 def two_to_four(row: Row, x: Any) -> Any:
-    return row.two_to_four * positive_series(row.higher * (hard_term(row, x) + 2.0 * _softness(x) * row.to_central))
+    return row.two_to_four * positive_series(row.higher * (hard_term(row, x) + 2.0 * _soft_damping(x) * row.to_central))
 
 
 @jitable
@@ -77,4 +98,12 @@ def hand_over_term(first: Row, log_t3: Any, ratio: Any) -> Any:
 
 @jitable
 def three_to_four(row: Row, x: Any, h: Any) -> Any:
-    return row.three_to_four * positive_series(row.higher * (h + hard_term(row, x) + _softness(x) * row.to_central))
+    return row.three_to_four * positive_series(row.higher * (h + hard_term(row, x) + _soft_damping(x) * row.to_central))
+
+
+@jitable
+def second_coupling(rows: tuple[Row, Row], log_t3: float, log_t4: float, pair: bool) -> float:
+    """Return the whole factor on a 3 -> 4 branching, from the rows at t3 and at t4."""
+    first, row = rows
+    h = hand_over_term(first, log_t3, exp(0.5 * (log_t4 - log_t3)))
+    return three_to_four(row, exp(0.5 * log_t4), h) * (row.pairs if pair else 1.0)

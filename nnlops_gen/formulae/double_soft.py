@@ -2,6 +2,9 @@
 
 A gluon I between k and b branches to i j, so that the colour order is k j i b. Seen from k, j has the share z of the
 pair; seen from b, i has the share y. The azimuth about I is part of this matrix element, and so is I's spin.
+
+The softness D is 1 for a gluon far softer than both neighbours, and 0 for a hard one. The antenna is multiplied by
+1 + D (rho - 1), where rho is this matrix element over the antenna.
 """
 
 import math

@@ -1,6 +1,8 @@
 """The 3 -> 4 branchings of each three-parton state, and the sectors that give every four-parton state one history.
 
 The sectors are those of eq. (30) of arXiv:2108.07133, but for the quarks of a gluon Born: see `_cost`.
+
+The taker of a branching is the parent that takes its transverse recoil.
 """
 
 import math

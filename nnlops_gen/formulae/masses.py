@@ -87,6 +87,7 @@ def pair_factor(heavy: HeavyQuarks, flavour: int, pair_mass2: float) -> float:
     return 0.5 * velocity * (2.0 + slowness) * (1.0 + gain * slowness * slowness)
 
 
+@jitable
 def largest_pair_factor(heavy: HeavyQuarks) -> float:
     """Return a bound on `pair_factor`. The tree's factor times (1 - velocity^2)^2 is at most 0.402."""
     return 1.0 + 0.41 * max(heavy.charm_gain, heavy.bottom_gain)

@@ -2,6 +2,8 @@
 
 a = alpha_s / (2 pi). R' = 8 C a ln(sqrt(s) / p_T) is the number of soft gluons per unit of ln p_T, for a Born state of
 Casimir C. Every function takes numbers or arrays. docs/theory/nnll.md has the reasons.
+
+The hand-over is the change from the matched shower's recoil map to the plain shower's, after the second branching.
 """
 
 from typing import Any, NamedTuple

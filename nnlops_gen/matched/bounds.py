@@ -16,7 +16,7 @@ from nnlops_gen.formulae.qcd import FLAVOURS
 from nnlops_gen.formulae.series import colour_sum
 from nnlops_gen.formulae.states import GQQ
 from nnlops_gen.matched.densities import first_density, first_point, xi_inside
-from nnlops_gen.matched.grid import FIRST_WIDTH, LOG_T_MAX, SAFETY, SECOND_SLICES, SECOND_WIDTH, interpolate
+from nnlops_gen.matched.grid import AZIMUTHS, FIRST_WIDTH, LOG_T_MAX, SAFETY, SECOND_SLICES, SECOND_WIDTH, interpolate
 from nnlops_gen.matched.model import NO_CHANNEL, FirstBounds
 from nnlops_gen.matched.tables import load_tables
 from nnlops_gen.processes.definition import ProcessDefinition
@@ -92,6 +92,13 @@ def first_bounds(
         FIRST_WIDTH * np.cumsum(sums[..., -1], axis=1), ((0, 0), (1, BLOCK)), constant_values=(0.0, np.inf)
     )
     return FirstBounds(np.array(list(rates)), sums, integrals, float(cells[0]))
+
+
+def azimuth_shares(ordered: Array) -> Array:
+    """Return the running sums of the 3 -> 4 bounds over the azimuth, over their total, and filled up to a BLOCK."""
+    sums, shares = np.cumsum(ordered, axis=-1), np.ones((*ordered.shape[:-1], BLOCK))
+    np.divide(sums, sums[..., -1:], out=shares[..., :AZIMUTHS], where=sums[..., -1:] > 0.0)
+    return shares
 
 
 def second_terms(couplings: Couplings) -> Array:

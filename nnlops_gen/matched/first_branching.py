@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from nnlops_gen.compiled import rng
+from nnlops_gen.compiled.elementary import exp
 from nnlops_gen.compiled.jit import jitable
 from nnlops_gen.compiled.records import as_index
 from nnlops_gen.compiled.scanning import BLOCK, count_in_block
 from nnlops_gen.compiled.stations import InVectors
-from nnlops_gen.evolution.couplings import ACTIVE_FLAVOURS, NOMINAL, TWO_TO_FOUR, TWO_TO_THREE, coupling, look_up
+from nnlops_gen.evolution.couplings import NOMINAL, TWO_TO_FOUR, TWO_TO_THREE, row_at
+from nnlops_gen.evolution.rates import FirstRate, Row, first_rate, two_to_four, with_correction
 from nnlops_gen.formulae.histories import Channel, channel_of
 from nnlops_gen.formulae.masses import flavour_at
 from nnlops_gen.formulae.series import colour_sum
@@ -50,7 +52,6 @@ from nnlops_gen.matched.state import (
     set_channel,
     set_parent,
     singlet_of,
-    vertex_of,
 )
 
 
@@ -60,7 +61,8 @@ class _Candidate(NamedTuple):
     system: Singlet
     log_t: float
     channel: Channel  # of a direct branching
-    bound: float  # over the coupling, for a direct branching
+    bound: float
+    row: Row  # of the couplings
     random: rng.Words
 
 
@@ -76,7 +78,9 @@ class _Parent(NamedTuple):
 class _ThreePartons(NamedTuple):
     parent: _Parent
     density: float  # without the coupling
+    rate: FirstRate
     nodes: tuple[Stencil, Stencil]  # of the NLO correction
+    flavours: float  # that are active at the branching's scale
     log_masses: tuple[float, float, float]
     level: float
     random: rng.Words
@@ -122,7 +126,8 @@ def draw_first(decay: Decay, context: MatchedContext) -> int:
 @jitable
 def _fetch_three(decay: Decay, context: MatchedContext) -> _Candidate:
     search, random = decay.search, rng.words_of(decay.search.random)
-    return _Candidate(singlet_of(decay, context), search.vertex.log_t, channel_in(decay), search.bound, random)
+    row = row_at(couplings_of(decay, context), search.vertex.log_t, NOMINAL)
+    return _Candidate(singlet_of(decay, context), search.vertex.log_t, channel_in(decay), search.bound, row, random)
 
 
 @jitable
@@ -151,18 +156,20 @@ def _three_partons(candidate: _Candidate, context: MatchedContext, process: int,
     if density > 0.0:
         density, nodes = density * parent.factor, stencils(state, point.u, point.v)
         log_masses = log_antenna_masses(three_invariants(state, point.u, point.v))
-    return _ThreePartons(parent, density, nodes, log_masses, share * candidate.bound, random)
+    rate = first_rate(candidate.row, candidate.log_t, exp(0.5 * candidate.log_t))
+    return _ThreePartons(
+        parent, density, rate, nodes, candidate.row.flavours, log_masses, share * candidate.bound, random
+    )
 
 
 @jitable
 def _nlo_correction(decay: Decay, three: _ThreePartons, context: MatchedContext) -> float:
-    """Return w, with the flavours that are active at the branching's scale."""
-    couplings, state = couplings_of(decay, context), decay.first.state
-    if not couplings.nnlo:
+    state = decay.first.state
+    if not context.model.couplings.nnlo:
         return 0.0
     context.counts[FROZEN] += is_past_the_edge(state, three.parent.point.u, three.parent.point.v)
     w = interpolate_at(context.model.nlo[state], three.nodes)
-    return colour_sum(w, look_up(couplings, decay.search.vertex.log_t, NOMINAL, ACTIVE_FLAVOURS))
+    return colour_sum(w, three.flavours)
 
 
 @jitable
@@ -174,7 +181,7 @@ def _judge_three(decay: Decay, three: _ThreePartons, context: MatchedContext) ->
     search.vertex.kind = TWO_TO_THREE
     search.vertex.pair = False
     search.vertex.w = _nlo_correction(decay, three, context)
-    density = three.density * coupling(couplings_of(decay, context), vertex_of(search.vertex), NOMINAL)
+    density = three.density * with_correction(three.rate, search.vertex.w)
     if density > search.bound:
         context.counts[VIOLATED] += 1
     if not three.level < density:
@@ -191,7 +198,6 @@ def _judge_three(decay: Decay, three: _ThreePartons, context: MatchedContext) ->
 def _fetch_direct(decay: Decay, context: MatchedContext) -> _Candidate:
     search = decay.search
     search.vertex.kind, search.vertex.pair = TWO_TO_FOUR, decay.last.splitting
-    search.bound /= coupling(couplings_of(decay, context), vertex_of(search.vertex), NOMINAL)
     return _fetch_three(decay, context)
 
 
@@ -214,7 +220,8 @@ def _direct(candidate: _Candidate, context: MatchedContext, process: int, state:
     if child.measure == 0.0:
         return _Direct(first, no_proposal(), random)
     masses = first.factor * second_factor(system, first.massive, channel, point, flavour)
-    factor = masses * three_partons * jacobian * child.measure * (flavours if channel.splitting else 1.0)
+    a2 = two_to_four(candidate.row, exp(0.5 * log_t)) * (flavours * candidate.row.pairs if channel.splitting else 1.0)
+    factor = masses * three_partons * jacobian * child.measure * a2
     limits = share * candidate.bound, candidate.bound
     return _Direct(first, proposal_of(flavour, branching_of(trial, point), child, factor, limits), random)
 

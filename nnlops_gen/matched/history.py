@@ -1,4 +1,7 @@
-"""The outcome of the matched shower for one system, as the formulae take it. Its mass is the unit."""
+"""The outcome of the matched shower for one system, as the formulae take it. Its mass is the unit.
+
+The shadow is the massless momenta that the shower evolves: see quark_masses.py.
+"""
 
 from typing import NamedTuple
 

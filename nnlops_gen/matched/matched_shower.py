@@ -29,7 +29,7 @@ from nnlops_gen.matched import (
     state,
     variations,
 )
-from nnlops_gen.matched.bounds import first_bounds, second_terms
+from nnlops_gen.matched.bounds import azimuth_shares, first_bounds, second_terms
 from nnlops_gen.matched.grid import LOG_T_MAX
 from nnlops_gen.matched.model import FROZEN, VIOLATED, Inputs, MatchedContext, Model, Outputs
 from nnlops_gen.matched.partons import MOST_PARTICLES
@@ -47,6 +47,7 @@ def _search_stations(name: str) -> dict[int, Station]:
     stations: dict[int, Station] = {
         state.BEGIN: searches.begin,
         state.FIRST: first_branching.draw_first,
+        state.NEXT_WINDOW: second_branching.next_window,
         state.SECOND: second_branching.draw_second,
         state.PAUSE: searches.pause,
     }
@@ -90,7 +91,8 @@ def build_model(name: str, settings: Settings) -> Model:
         nlo=tables.nlo,
         first=first_bounds(process, couplings, settings.mass_range, settings.heavy.most_flavours),
         ordered=tables.ordered,
-        ordered_peak=tables.ordered.max(axis=-1),
+        ordered_mean=tables.ordered.mean(axis=-1),
+        azimuth_shares=azimuth_shares(tables.ordered),
         over_eikonal=tables.over_eikonal,
         second_terms=second_terms(couplings),
         first_probes=probe_rates(couplings, TWO_TO_FOUR),

@@ -30,10 +30,11 @@ class Model(NamedTuple):
     photons: bool
     nlo: Array
     first: FirstBounds
-    # As in `tables.Tables`, and the largest of `ordered` over the azimuth.
+    # As in `tables.Tables`, and the mean of `ordered` over the azimuth.
     ordered: Array
-    ordered_peak: Array
+    ordered_mean: Array
     over_eikonal: Array
+    azimuth_shares: Array  # see `bounds.azimuth_shares`
     second_terms: Array  # by slice: a bound on h, plus the compensation of a 3 -> 4 branching
     # The rates of the variations' probes, by point of the couplings' table.
     first_probes: Array

@@ -1,4 +1,7 @@
-"""From a matched history to particles, with their masses, flavours and colour tags."""
+"""From a matched history to particles, with their masses, flavours and colour tags.
+
+The shadow is the massless momenta that the shower evolves: see quark_masses.py.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,7 @@
-"""What the matched shower knows of a system between two of its stations. The system's mass is the unit."""
+"""What the matched shower knows of a system between two of its stations. The system's mass is the unit.
+
+A station is one step of the algorithm: see compiled/stations.py.
+"""
 
 import numpy as np
 
@@ -18,7 +21,7 @@ from nnlops_gen.matched.model import MatchedContext
 from nnlops_gen.matched.partons import Finished
 
 # The stations. matched_shower.py says which function takes each.
-BEGIN, FIRST, SECOND, PAUSE = range(DONE + 1, DONE + 5)
+BEGIN, FIRST, NEXT_WINDOW, SECOND, PAUSE = range(DONE + 1, DONE + 6)
 LIGHT_PARTONS, HEAVY_PARTONS, COMPLETE, ORIENT, TRY_ELECTRON, PLACE = range(PAUSE + 1, PAUSE + 7)
 WEIGH_HISTORY, WEIGH_PROBE, PROBES_OVER = range(PLACE + 1, PLACE + 4)
 # To these the three-parton state is added, and to the last two the kind of the four partons.
@@ -37,7 +40,9 @@ _SEARCH = record_type(
     ("rate", float),  # a factor on all densities: 1, except for the probes of variations.py
     ("bound", float),  # on what remains of the trial's density
     ("level", float),  # a random share of it, which the density must exceed
-    *fields(float, "turns", "over_eikonal"),  # of a 3 -> 4 trial: its azimuth over 2 pi, and as in `tables.Tables`
+    ("azimuth", int),  # of a 3 -> 4 trial: which of the `grid.AZIMUTHS` it is in
+    ("running", float),  # its coupling, without the terms of higher order
+    ("over_eikonal", float),  # as in `tables.Tables`
     ("station", int),  # FIRST or SECOND: that which makes its trials
     ("probing", np.bool_),
 )
@@ -45,6 +50,7 @@ _SEARCH = record_type(
 _WINDOW = record_type(
     ("slice", INDEX),  # in the tables
     *fields(float, "bottom", "largest_a"),
+    ("higher_orders", float),  # a bound on their factor
     ("largest_pairs", float),  # the tuned factor on a splitting
     ("total", float),  # of the channels' bounds
     ("sums", float, BLOCK),  # of those up to each; infinite from the last on

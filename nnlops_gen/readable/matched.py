@@ -4,6 +4,8 @@ The system's mass is the unit, t = p_T^2 and a = alpha_s / (2 pi). Densities are
 numbers that place a branching. The partons are massless, and each density has a factor for the quark masses; the true
 momenta and the orientation are built from the finished history (matched/partons.py and orientation.py).
 evolution/rates.py has each coupling whole, with the terms that compensate a change of mu_R.
+
+A ceiling is an overestimate of a density, for the veto algorithm. w is the NLO correction of eqs. (21) and (22).
 """
 
 import math

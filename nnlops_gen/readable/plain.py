@@ -3,6 +3,8 @@
 Each search starts afresh: it scatters trials over every antenna's whole phase space, and keeps the hardest that is
 accepted. A trial makes a whole new state, and every clustering of that state is searched. Only the formulae and the
 couplings are shared with the fast shower.
+
+A ceiling is an overestimate of a density, for the veto algorithm.
 """
 
 import math
@@ -17,6 +19,7 @@ from nnlops_gen.formulae.antennae import eikonal, emission_weight, splitting_wei
 from nnlops_gen.formulae.global_recoil import LARGEST_JACOBIAN, NEWTON_ITERATIONS, branch_both_ways, jacobian_cap
 from nnlops_gen.formulae.maps import SHARED, SPLITTING, Branching
 from nnlops_gen.formulae.masses import (
+    BOTTOM,
     CHARM,
     HeavyQuarks,
     dead_cone,
@@ -85,7 +88,7 @@ def next_branching(system: Decaying, event: Showering, rng: State) -> Showering:
         if u + v >= 1.0 or not best.scale2 < t < event.scale2:
             continue
         room = double_soft.largest_factor(v / (1.0 - u), 1.0, trial.flavour != GLUON)  # for `correlations`
-        room *= largest_pair_factor(system.heavy) if trial.flavour >= CHARM and trial.flavour != GLUON else 1.0
+        room *= largest_pair_factor(system.heavy) if trial.flavour in (CHARM, BOTTOM) else 1.0
         density = antenna_density(system, event.partons, trial) * u * (1.0 - u) * v * (1.0 - v)
         if not is_accepted(room * density, ceiling, rng):
             continue

@@ -72,7 +72,7 @@ def _second_ceilings(model: Model, log_cutoff: float) -> Array:
     splits = [[channel_of(state, n).splitting for n in range(MAX_CHANNELS)] for state in range(len(model.ordered))]
     extents = np.where(splits, FLAVOURS * largest_pair_factor(model.heavy) * largest[PAIRS], -log_cutoff)
     correction = 1.0 + largest[HIGHER] * (model.second_terms.max() + largest[HARD])
-    return largest[THREE_TO_FOUR] * correction * extents * model.ordered_peak.max(axis=-1)
+    return largest[THREE_TO_FOUR] * correction * extents * model.ordered.max(axis=(-2, -1))
 
 
 def born_of(name: str, settings: Settings, mass: float, flavours: tuple[int, int], vector_share: float = 1.0) -> Born:

@@ -15,7 +15,7 @@ from nnlops_gen.formulae.massive_maps import emit_from_pair
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.formulae.vectors import Momentum, invariant
 from nnlops_gen.shower.clock import time_at
-from nnlops_gen.shower.matched_tree import plant
+from nnlops_gen.shower.matched_tree import postpone_tree
 from nnlops_gen.shower.partons import (
     NOBODY,
     Parton,
@@ -30,7 +30,7 @@ from nnlops_gen.shower.partons import (
     store,
 )
 from nnlops_gen.shower.rest_frame import bring_to_rest
-from nnlops_gen.shower.spin_tree import describe, grow
+from nnlops_gen.shower.spin_tree import grow, note
 from nnlops_gen.shower.state import (
     BAD_COLOUR,
     BEGIN,
@@ -88,8 +88,7 @@ def begin(event: Event, context: PlainContext) -> int:
             _draw_photon_trial(event, partons[n], log(event.scale2))
     if not search.time > 0.0:
         return END
-    count, born_pdg = as_index(event.count), starts.born_pdg[system]
-    event.nodes = plant(context.nodes[event.slot], partons, count, context.copies, born_pdg)
+    event.nodes, event.known_nodes = postpone_tree(partons, as_index(event.count)), 0
     return REFRESH
 
 
@@ -125,7 +124,7 @@ def _finish_pair(event: Event, context: PlainContext, i: int, j: int) -> None:
     velocity = pair_velocity(setup.heavy, search.flavour, invariant(p_i, p_j))
     p_i, p_j, isotropic = give_mass(p_i, p_j, velocity, event.dice.random)
     if isotropic:
-        context.nodes[event.slot, event.nodes].value = 0.0  # it shows nothing of its gluon's polarisation
+        context.nodes[event.slot, event.nodes].velocity = 0.0
     move(partons[i], p_i)
     move(partons[j], p_j)
     partons[i].mass2 = partons[j].mass2 = mass2(setup.heavy, search.flavour)
@@ -140,7 +139,7 @@ def after_branching(event: Event, context: PlainContext) -> int:
     partons, search = context.partons[event.slot], event.search
     i, j, side = search.emitter, event.count, search.side
     k, nodes = partons[j].partner[side], context.nodes[event.slot]
-    describe(nodes[event.nodes], partons[i], partons[j], partons[k], 1.0)
+    note(nodes[event.nodes], partons[i], partons[j], partons[k], 1.0)
     if search.flavour != GLUON:
         _finish_pair(event, context, i, j)
     grow(nodes, event.nodes, partons[i], partons[j])

@@ -25,13 +25,14 @@ from nnlops_gen.formulae.massive_maps import Antenna
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.formulae.vectors import Momentum, invariant
 from nnlops_gen.shower.colour import colour_veto
-from nnlops_gen.shower.correlations import correlation_veto
+from nnlops_gen.shower.correlations import passes_spin_veto
 from nnlops_gen.shower.partons import NOBODY, Body, antenna_of, apply, body_of, momentum, move, partner_of, undo
 from nnlops_gen.shower.sector_veto import in_sector, resolution_between
 from nnlops_gen.shower.state import (
     BRANCHED,
     CAPPED_COLOUR,
     CAPPED_JACOBIAN,
+    CORRELATE,
     DRAW,
     SLOW_RECOIL,
     UNSOLVED,
@@ -168,7 +169,8 @@ def _commit(event: Event, mapped: _Mapped, context: PlainContext) -> int:
     move(search.p_j, new.p_j)
     move(search.p_k, new.p_k)
     move(search.total, new.total)
-    return VETO if mapped.passes else DRAW
+    from_gluon = context.partons[event.slot, search.emitter].pdg == GLUON
+    return (CORRELATE if from_gluon else VETO) if mapped.passes else DRAW
 
 
 @jitable
@@ -195,14 +197,13 @@ def _is_closer(angle: float, search: Record) -> bool:
 
 @jitable
 def veto(event: Event, context: PlainContext) -> int:
-    """Veto on a gluon's correlations, on colour and on the sector. What passes is applied, unless it is a probe."""
+    """Veto on colour, on the sector and on a gluon's spin. What passes is applied, unless it is a probe."""
     search, partons, angle = event.search, context.partons[event.slot], context.setup.ingredients.smallest_angle
     if angle > 0.0 and _is_closer(angle, search):
         return DRAW
-    vetoed, abelian = correlation_veto(event, context) if partons[search.emitter].pdg == GLUON else (False, 1.0)
-    if vetoed:
-        return DRAW
+    from_gluon = partons[search.emitter].pdg == GLUON
     if search.flavour == GLUON:
+        abelian = search.correlation.abelian if from_gluon else 1.0
         vetoed, capped = colour_veto(partons, event.count, momentum(search.p_j), abelian, dice_in_use(event).random)
         context.results.tally[CAPPED_COLOUR] += capped
         if vetoed:
@@ -213,6 +214,8 @@ def veto(event: Event, context: PlainContext) -> int:
     parents = antenna_of(partons[search.emitter], partner_of(partons, partons[search.emitter], search.side))
     apply(partons, event.count, search)
     accepted = in_sector(partons, event, context.starts.born_pdg[event.system])
+    if accepted & from_gluon & search.correlation.undecided:
+        accepted = passes_spin_veto(event, context)
     if accepted and context.setup.probe_rate > 0.0:
         weigh(event, context)
     if accepted and not event.probing:

@@ -9,9 +9,10 @@ from nnlops_gen.compiled.records import as_index
 from nnlops_gen.formulae.massive_maps import shrunk_pair
 from nnlops_gen.formulae.spin import higgs_planes
 from nnlops_gen.formulae.vectors import Momentum
-from nnlops_gen.shower.partons import Parton, Partons, invariant_of, link, momentum, move, partner_of
+from nnlops_gen.shower.partons import Parton, Partons, invariant_of, link, load, momentum, move, partner_of
 from nnlops_gen.shower.sector_veto import colour_side, gluon_resolution, may_cluster, pair_resolution
-from nnlops_gen.shower.spin_tree import BORN, EMITTED, EMITTER, Nodes, describe, pass_back
+from nnlops_gen.shower.spin_tree import BORN, EMITTED, EMITTER, Nodes, note, work_out
+from nnlops_gen.shower.state import Event, PlainContext
 
 _GONE = 0  # the code of a parton that has been clustered
 _SLOWEST = 1e-6
@@ -85,18 +86,34 @@ def _connect(nodes: Nodes, partons: Partons, end: int, line: int) -> None:
 
 
 @jitable
-def plant(nodes: Nodes, partons: Partons, count: int, copies: Partons, born_pdg: int) -> int:
-    """Give the partons their lines, and return the number of nodes. The copies are work space."""
+def postpone_tree(partons: Partons, count: int) -> int:
+    """Give the matched parton n the line -1 - n for the time being, and return the number of nodes that they need."""
     coloured = 0
     for n in range(count):
-        copies[n] = partons[n]
-        copies[n].line = -1 - n  # as the `end` of `_connect`
+        partons[n].line = -1 - n
         coloured += partons[n].pdg != PHOTON
-    for n in range(coloured - 2, 0, -1):
+    return coloured - 1
+
+
+@jitable
+def _true_line(planted: Partons, line: int) -> int:
+    return line if line >= 0 else planted[-1 - line].line
+
+
+@jitable
+def plant(nodes: Nodes, partons: Partons, count: int, copies: Partons, born_pdg: int) -> int:
+    """Give the partons their lines, and return the number of nodes, of which only the Born one is worked out.
+
+    The copies are work space.
+    """
+    first_nodes = postpone_tree(partons, count)
+    for n in range(count):
+        copies[n] = partons[n]
+    for n in range(first_nodes - 1, 0, -1):
         clustering = _least_resolved(copies, count, n + 2, born_pdg)
         i, j = copies[clustering.i], copies[clustering.j]
         velocity = _make_massless(i, j) if j.mass2 > 0.0 else 1.0
-        describe(nodes[n], i, j, partner_of(copies, j, clustering.side), velocity)
+        note(nodes[n], i, j, partner_of(copies, j, clustering.side), velocity)
         _connect(nodes, partons, i.line, 2 * n + EMITTER)
         _connect(nodes, partons, j.line, 2 * n + EMITTED)
         _merge(copies, clustering)
@@ -110,6 +127,20 @@ def plant(nodes: Nodes, partons: Partons, count: int, copies: Partons, born_pdg:
     born = nodes[0]
     born.kind, born.seen[EMITTER], born.seen[EMITTED] = BORN, 0j, 0j
     born.plane[EMITTER] = higgs_planes(momentum(copies[one]), momentum(copies[other])) if born_pdg == GLUON else 0j
-    for n in range(1, coloured - 1):
-        pass_back(nodes, n)
-    return coloured - 1
+    return first_nodes
+
+
+@jitable
+def update_tree(event: Event, context: PlainContext) -> None:
+    """Work out the nodes of all the event's branchings so far."""
+    nodes, starts = context.nodes[event.slot], context.starts
+    if event.known_nodes == 0:
+        partons, matched = context.partons[event.slot], context.copies[0]
+        count = as_index(starts.rows.offsets[event.system + 1] - starts.rows.offsets[event.system])
+        load(matched, starts.rows, event.system)
+        for n in range(plant(nodes, matched, count, context.copies[1], starts.born_pdg[event.system]), event.nodes):
+            nodes[n].line = _true_line(matched, nodes[n].line)
+        for n in range(count):
+            partons[n].line = _true_line(matched, partons[n].line)
+    work_out(nodes, max(event.known_nodes, 1), event.nodes)
+    event.known_nodes = event.nodes

@@ -10,6 +10,7 @@ J is the mean over two opposite azimuths, which one trial stands for together. T
 cutoff, so that the rate of trials is constant from one branching to the next.
 
 A gluon's spin correlation fits below the same bounds. They are raised for the double-soft factor, as far as it is soft.
+That factor on them is called the headroom, and the largest x at which a parton may emit its reach.
 """
 
 import math
@@ -25,6 +26,7 @@ from nnlops_gen.formulae.massive_maps import Antenna, lightlike
 from nnlops_gen.formulae.qcd import CA
 from nnlops_gen.formulae.sectors import pt2
 from nnlops_gen.shower.partons import (
+    BOUNDED,
     GLUON_EMITS,
     GLUON_RECOILS,
     MASSIVE,
@@ -36,9 +38,11 @@ from nnlops_gen.shower.partons import (
     invariant_between,
     partner_of,
 )
+from nnlops_gen.shower.sector_bounds import Neighbours, largest_x_in_sector
 from nnlops_gen.shower.state import REFRESH, SUM_RATES, Event, PlainContext, Setup
 
 _FARTHEST_X = 16.0  # of a soft gluon. Past it lies 0.2% of what two soft partons do to an event shape.
+_LOWEST_FAR_Q = 0.045  # below it, the part of a soft sector that is kept lies at x < 1 + 6 sqrt(q)
 
 
 class _Partner(NamedTuple):
@@ -50,6 +54,7 @@ class _Stale(NamedTuple):
     scale2: float
     own: Body
     partners: tuple[_Partner, _Partner]
+    one_partner: bool  # as in H -> g g
 
 
 class _Emitter(NamedTuple):
@@ -57,6 +62,7 @@ class _Emitter(NamedTuple):
     resolution: float
     softness: float
     reach: float
+    across: float
 
 
 class _Half(NamedTuple):
@@ -96,6 +102,14 @@ def is_in_reach(x: float, scale2: float, resolution: float, soft: float) -> bool
 
 
 @jitable
+def largest_x_in_reach(scale2: float, resolution: float, soft: float) -> float:
+    """Return a bound on the x that `is_in_reach` at any scale up to this one."""
+    q = scale2 / resolution
+    far = min(_soft_reach(soft), 1.0 + 6.0 * math.sqrt(q)) if q < _LOWEST_FAR_Q else _soft_reach(soft)
+    return max(reach(scale2, resolution), far)
+
+
+@jitable
 def headroom(soft: float, quarks: bool) -> float:
     return 1.0 + soft * (PAIR_HEADROOM if quarks else GLUON_HEADROOM)
 
@@ -123,22 +137,22 @@ def _fetch(event: Event, context: PlainContext) -> _Stale:
     event.stales -= 1
     parton = partons[event.stale[event.stales]]
     partners = _partner(partons, parton, COLOUR), _partner(partons, parton, ANTICOLOUR)
-    return _Stale(event.scale2, body_of(parton), partners)
+    return _Stale(event.scale2, body_of(parton), partners, parton.partner[COLOUR] == parton.partner[ANTICOLOUR])
 
 
 @jitable
-def _half(own: Body, emitter: _Emitter, partner: _Partner, setup: Setup) -> _Half:
-    gluon, soft = emitter.is_gluon, emitter.softness
+def _half(own: Body, emitter: _Emitter, partner: _Partner, s_other: float, setup: Setup) -> _Half:
+    gluon, soft, massive = emitter.is_gluon, emitter.softness, own.mass2 + partner.body.mass2 > 0.0
     s = lightlike(Antenna(own.p, partner.body.p, own.mass2, partner.body.mass2))[2]
-    parents = (
-        GLUON_EMITS * gluon + GLUON_RECOILS * (partner.pdg == GLUON) + MASSIVE * (own.mass2 + partner.body.mass2 > 0.0)
-    )
+    bounded = gluon & (not massive) & (emitter.across > 0.0)
+    parents = GLUON_EMITS * gluon + GLUON_RECOILS * (partner.pdg == GLUON) + MASSIVE * massive + BOUNDED * bounded
     # u < v needs v^2 > p_T^2 / s_IK, and u + v < 1 needs x < s_IK / p_T^2.
     room = s * (1.0 / setup.cutoff2)
     if partner.pdg == 0 or not room > 4.0:
         return _Half(0.0, s, 0.0, parents)
-    largest_x = min(emitter.reach, room)
-    emissions = emission_rate(soft) * log(largest_x * (math.sqrt(room) - gluon))
+    in_sector = largest_x_in_sector(Neighbours(s, s_other, emitter.across), setup.cutoff2) if bounded else room
+    largest_x = min(emitter.reach, room, in_sector)
+    emissions = emission_rate(soft) * log(max(largest_x * (math.sqrt(room) - gluon), 1.0))
     return _Half(emissions + splitting_rate(setup, gluon, soft), s, largest_x, parents)
 
 
@@ -152,14 +166,15 @@ def _overestimates(stale: _Stale, context: PlainContext) -> tuple[_Emitter, _Hal
     resolution = pt2(s_other, s_one, s_both) if gluon else math.inf
     masses2 = one.body.mass2, other.body.mass2
     soft = softness(s_one, s_other, s_both, masses2) if gluon & setup.ingredients.double_soft else 0.0
-    emitter = _Emitter(gluon, resolution, soft, max(reach(stale.scale2, resolution), _soft_reach(soft)))
-    return emitter, _half(own, emitter, one, setup), _half(own, emitter, other, setup)
+    across = 0.0 if stale.one_partner else s_both
+    emitter = _Emitter(gluon, resolution, soft, largest_x_in_reach(stale.scale2, resolution, soft), across)
+    return emitter, _half(own, emitter, one, s_other, setup), _half(own, emitter, other, s_one, setup)
 
 
 @jitable
 def _commit(event: Event, fresh: tuple[_Emitter, _Half, _Half], context: PlainContext) -> int:
     parton = context.partons[event.slot, event.stale[event.stales]]
-    parton.resolution, parton.softness = fresh[0].resolution, fresh[0].softness
+    parton.resolution, parton.softness, parton.across = fresh[0].resolution, fresh[0].softness, fresh[0].across
     parton.rate[COLOUR], parton.antenna[COLOUR], parton.reach[COLOUR], parton.parents[COLOUR] = fresh[1]
     parton.rate[ANTICOLOUR], parton.antenna[ANTICOLOUR], parton.reach[ANTICOLOUR], parton.parents[ANTICOLOUR] = fresh[2]
     return REFRESH if event.stales else SUM_RATES

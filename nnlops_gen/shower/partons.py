@@ -29,6 +29,7 @@ _PARTON = record_type(
     ("photon_trial", float),  # ln p_T^2 of the next one; -inf but for a quark that has a mate
     ("resolution", float),  # of a gluon between its partners; infinite for a quark
     ("softness", float),  # of a gluon, as in formulae/double_soft.py; 0 for a quark, and below NNLO
+    ("across", float),  # the invariant of a gluon's two partners
     # The overestimate on each side, of half an antenna.
     ("rate", float, 2),  # of trials
     ("antenna", float, 2),  # s_IK
@@ -36,6 +37,7 @@ _PARTON = record_type(
     ("parents", np.int32, 2),  # the sum of those of the following that hold
 )
 GLUON_EMITS, GLUON_RECOILS, MASSIVE = 1, 2, 4
+BOUNDED = 8  # a gluon with two partners, against a massless one: see sector_bounds.py
 # A branching I K -> i j k: a record with the `emitter` I, the `side` of its partner K, the `flavour` of j, and `p_i`,
 # `p_j` and `p_k`. j ends up next to k in colour.
 Change = Record

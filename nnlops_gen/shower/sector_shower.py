@@ -20,7 +20,7 @@ from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, PLAIN
 from nnlops_gen.evolution.ordering import in_order, room_for
 from nnlops_gen.evolution.probes import probe_rates
 from nnlops_gen.evolution.settings import Settings
-from nnlops_gen.shower import bookkeeping, branching, overestimates, state, trials
+from nnlops_gen.shower import bookkeeping, branching, correlations, overestimates, state, trials
 from nnlops_gen.shower.clock import make_clock
 from nnlops_gen.shower.partons import new_partons
 from nnlops_gen.shower.spin_tree import new_nodes
@@ -44,6 +44,7 @@ PLAIN_SHOWER = Circuit(
         state.RECOIL: branching.RECOIL_MASSLESS,
         state.MASSIVE_RECOIL: branching.RECOIL_MASSIVE,
         state.SLOW_RECOIL: branching.recoil_slowly,
+        state.CORRELATE: correlations.CORRELATE_TRIAL,
         state.VETO: branching.veto,
         state.BRANCHED: bookkeeping.after_branching,
         state.PAUSE: bookkeeping.pause,
@@ -110,7 +111,7 @@ class SectorShower:
             self._partons = new_partons(len(events), self._partons.shape[1])
             self._nodes = new_nodes(*self._partons.shape)
         rates = np.empty((len(events), BLOCK * math.ceil(self._partons.shape[1] / BLOCK)))
-        copies = new_partons(state.MOST_STALE)
+        copies = new_partons(2, state.MOST_STALE)
         PLAIN_SHOWER.run(events, PlainContext(setup, starts, results, copies, self._partons, self._nodes, rates))
         return results
 

@@ -3,20 +3,26 @@
 Node n makes the lines 2 n, of the emitter i, and 2 n + 1, of the new parton j. Node 0 is the Born pair. Quarks carry no
 linear polarisation, so all that a gluon depends on lies between the quark or the Higgs boson that it comes from and
 the pairs that it ends in. The recoil turns no gluon, so each line keeps its basis until the last boost.
+
+Most events never ask for a polarisation. So a branching only notes its partons, and is worked out when one does.
 """
 
 import numpy as np
 
 from nnlops_gen.base.particles import GLUON
 from nnlops_gen.compiled.jit import jitable
-from nnlops_gen.compiled.records import Record, as_index, new_records, record_type
+from nnlops_gen.compiled.records import Record, as_index, fields, new_records, record_type
 from nnlops_gen.formulae.spin import analysing_power, degree_from_quark, eikonal_plane, of_daughter, seen_by_parent
-from nnlops_gen.shower.partons import Parton, invariant_of, momentum
+from nnlops_gen.formulae.vectors import Momentum
+from nnlops_gen.shower.partons import Parton, invariant_of, momentum, move
 
 BORN, FROM_QUARK, FROM_GLUON, PAIR = range(4)
 EMITTER, EMITTED = range(2)
 
+_NOTED = record_type(*fields(float, *Momentum._fields), ("mass2", float), ("pdg", int))
 _NODE = record_type(
+    *fields(_NOTED, "i", "j", "k"),  # the partons just after the branching; a pair is still massless
+    ("velocity", float),  # of that pair, once it is heavy; 0 if it shows nothing of its gluon's polarisation
     ("plane", np.complex128, 2),  # of the branching, on each outgoing line; the incoming one has the emitter's basis
     ("seen", np.complex128, 2),  # the analysing power of all that follows on each
     ("value", float),  # j's degree of polarisation FROM_QUARK, its share FROM_GLUON, and B of a PAIR
@@ -33,8 +39,22 @@ def new_nodes(*shape: int) -> Nodes:
 
 
 @jitable
-def describe(node: Node, i: Parton, j: Parton, k: Parton, velocity: float) -> None:
-    """Fill a node from the partons just after its branching. A pair is massless, and has this velocity once heavy."""
+def _copy(noted: Record, parton: Parton) -> None:
+    move(noted, momentum(parton))
+    noted.mass2, noted.pdg = parton.mass2, parton.pdg
+
+
+@jitable
+def note(node: Node, i: Parton, j: Parton, k: Parton, velocity: float) -> None:
+    _copy(node.i, i)
+    _copy(node.j, j)
+    _copy(node.k, k)
+    node.velocity = velocity
+
+
+@jitable
+def _describe(node: Node) -> None:
+    i, j, k, velocity = node.i, node.j, node.k, node.velocity
     s_ij, s_jk, s_ik = invariant_of(i, j), invariant_of(j, k), invariant_of(i, k)
     z = s_jk / (s_jk + s_ik)
     node.seen[EMITTER] = node.seen[EMITTED] = 0j
@@ -56,7 +76,7 @@ def _in_plane(node: Node, leg: int) -> complex:
 
 
 @jitable
-def pass_back(nodes: Nodes, n: int) -> None:
+def _pass_back(nodes: Nodes, n: int) -> None:
     """Tell the earlier nodes what node n has shown of their gluons."""
     node = nodes[as_index(n)]
     while node.kind in (FROM_GLUON, PAIR):
@@ -66,6 +86,14 @@ def pass_back(nodes: Nodes, n: int) -> None:
         earlier = nodes[as_index(node.line >> 1)]
         earlier.seen[as_index(node.line & 1)] = power * node.plane[EMITTER]
         node = earlier
+
+
+@jitable
+def work_out(nodes: Nodes, first: int, end: int) -> None:
+    """Fill a range of nodes from their partons. All earlier ones must be filled."""
+    for n in range(first, end):
+        _describe(nodes[as_index(n)])
+        _pass_back(nodes, n)
 
 
 @jitable
@@ -90,6 +118,5 @@ def polarisation(nodes: Nodes, line: int) -> complex:
 
 @jitable
 def grow(nodes: Nodes, n: int, i: Parton, j: Parton) -> None:
-    """Put node n, which is filled, at the end of the emitter's line."""
+    """Put node n at the end of the emitter's line."""
     nodes[as_index(n)].line, i.line, j.line = i.line, 2 * n + EMITTER, 2 * n + EMITTED
-    pass_back(nodes, n)

@@ -1,4 +1,8 @@
-"""What the plain shower knows of a system between two of its stations, and what all systems share."""
+"""What the plain shower knows of a system between two of its stations, and what all systems share.
+
+A station is one step of the algorithm: see compiled/stations.py. A trial's level is a uniform random number times its
+overestimate, and the trial is accepted if its density is above that. Times are those of clock.py.
+"""
 
 from typing import NamedTuple
 
@@ -18,9 +22,8 @@ from nnlops_gen.shower.partons import Partons
 from nnlops_gen.shower.spin_tree import Nodes
 
 # The stations. sector_shower.py says which function takes each.
-BEGIN, REFRESH, SUM_RATES, DRAW, RECOIL, MASSIVE_RECOIL, SLOW_RECOIL, VETO, BRANCHED, PAUSE, END = range(
-    DONE + 1, DONE + 12
-)
+BEGIN, REFRESH, SUM_RATES, DRAW, RECOIL, MASSIVE_RECOIL, SLOW_RECOIL = range(DONE + 1, DONE + 8)
+CORRELATE, VETO, BRANCHED, PAUSE, END = range(SLOW_RECOIL + 1, SLOW_RECOIL + 6)
 
 ANY_QUARK = 1  # the flavour of a trial pair, until its mass is known
 MOST_STALE = 5  # a branching moves three partons, and so changes the antennae of five
@@ -34,6 +37,16 @@ _DICE = record_type(
     ("share", float),  # of the trial rate, at which that falls
 )
 
+# What a gluon's trial keeps of `double_soft.branching_factor`, until its polarisation is asked for.
+_CORRELATION = record_type(
+    *fields(float, "rho", "eikonal"),
+    ("abelian", float),  # the factor on the colour veto
+    ("power", float),  # B
+    ("plane", np.complex128),
+    ("level", float),
+    ("undecided", np.bool_),  # whether the polarisation matters
+)
+
 # A search for the next branching, and its latest trial: I K -> i j k of the emitter I and its partner K on one side.
 _SEARCH = record_type(
     *fields(float, "time", "end"),  # on the clock; it is over at time <= end
@@ -43,6 +56,7 @@ _SEARCH = record_type(
     ("side", INDEX),
     ("flavour", int),  # of a new pair, or GLUON
     *fields(_MOMENTUM, "p_i", "p_j", "p_k", "total"),
+    ("correlation", _CORRELATION),
 )
 
 EVENT = record_type(
@@ -56,6 +70,7 @@ EVENT = record_type(
     ("total", _MOMENTUM),  # of all partons: it holds the recoil so far
     ("scale2", float),  # p_T^2 of the last branching
     ("nodes", INDEX),  # in the spin tree
+    ("known_nodes", INDEX),  # those that have been worked out
     ("quarks", int),  # not counting antiquarks
     ("radiator", int),  # the quark whose photon trial ends the search, or NOBODY
     ("stale", INDEX, MOST_STALE),  # the partons whose overestimates are out of date
@@ -104,7 +119,7 @@ class PlainContext(NamedTuple):
     setup: Setup
     starts: Starts
     results: Results
-    copies: Partons  # room to cluster the partons that a system starts with
+    copies: Partons  # two rows, for the partons that a system started with and to cluster them
     # By slot and parton:
     partons: Partons
     nodes: Nodes

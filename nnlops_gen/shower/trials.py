@@ -13,9 +13,11 @@ from nnlops_gen.compiled.stations import InVectors
 from nnlops_gen.formulae.antennae import emission_weight, splitting_weight
 from nnlops_gen.formulae.double_soft import largest_factor
 from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN
+from nnlops_gen.formulae.masses import LIGHT_FLAVOURS
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.shower.overestimates import emission_rate, headroom, is_in_reach, splitting_rate
-from nnlops_gen.shower.partons import GLUON_EMITS, GLUON_RECOILS, MASSIVE
+from nnlops_gen.shower.partons import BOUNDED, GLUON_EMITS, GLUON_RECOILS, MASSIVE
+from nnlops_gen.shower.sector_bounds import Neighbours, can_be_in_sector, largest_pair_mass2
 from nnlops_gen.shower.state import (
     ANY_QUARK,
     DRAW,
@@ -37,7 +39,7 @@ class _Place(NamedTuple):
 
     scale2: float
     position: float
-    s: float
+    around: Neighbours
     reach: float
     parents: int
     resolution: float  # of the emitter
@@ -84,15 +86,16 @@ def _fetch(event: Event, context: PlainContext) -> _Place:
     search.side = side = int(position >= parton.rate[COLOUR])
     position -= side * parton.rate[COLOUR]
     scale2, random = read(context.setup.clock.pt2, max(time, 0.0)), rng.words_of(dice.random)
-    s, reach, parents = parton.antenna[side], parton.reach[side], parton.parents[side]
-    return _Place(scale2, position, s, reach, parents, parton.resolution, parton.softness, random)
+    around = Neighbours(parton.antenna[side], parton.antenna[side ^ 1], parton.across)
+    reach, parents = parton.reach[side], parton.parents[side]
+    return _Place(scale2, position, around, reach, parents, parton.resolution, parton.softness, random)
 
 
 @jitable
 def _splitting(place: _Place, position: float, setup: Setup) -> _Drawn:
     """Return the splitting at a position within their rate, which is flat in v."""
     v = position * (1.0 / splitting_rate(setup, True, place.softness))
-    u = place.scale2 / (place.s * v)
+    u = place.scale2 / (place.around.s_IK * v)
     return _Drawn(ANY_QUARK, u, v, splitting_weight(u, v) if u + v < 1.0 else 0.0)
 
 
@@ -102,7 +105,7 @@ def _emission(place: _Place, position: float, setup: Setup) -> _Drawn:
     gluon_I, gluon_K = place.parents & GLUON_EMITS != 0, place.parents & GLUON_RECOILS != 0
     x = place.reach * exp(position * (-1.0 / emission_rate(place.softness)))
     v = x / (1.0 + gluon_I * x)
-    u = place.scale2 / (place.s * v)
+    u = place.scale2 / (place.around.s_IK * v)
     inside = u < min(v, 1.0 - v) and is_in_reach(x, place.scale2, place.resolution, place.softness)
     inside &= v > setup.ingredients.smallest_share
     return _Drawn(GLUON, u, v, 0.5 * (1.0 - gluon_I * v) * emission_weight(u, v, gluon_I, gluon_K) if inside else 0.0)
@@ -120,13 +123,26 @@ def _trial_at(place: _Place, setup: Setup) -> _Drawn:
 
 
 @jitable
+def _largest_later_factor(place: _Place, trial: _Drawn, setup: Setup) -> float:
+    """Return a bound on the share of such trials that the sector and the heavy quarks' thresholds let through."""
+    quarks, heavy = trial.flavour != GLUON, setup.heavy
+    if not (place.parents & BOUNDED and trial.acceptance > 0.0):
+        return 1.0
+    if not can_be_in_sector(trial.u, trial.v, quarks, place.around):
+        return 0.0
+    light = largest_pair_mass2(trial.u, trial.v, place.around.s_IK) < 4.0 * min(heavy.charm2, heavy.bottom2)
+    return LIGHT_FLAVOURS / heavy.most_flavours if quarks & light else 1.0
+
+
+@jitable
 def _judge(place: _Place, context: PlainContext) -> _Verdict:
     random, level = rng.advance(place.random)
     random, wait = rng.advance(random)
     random, share = rng.advance(random)
     trial, next_station = _trial_at(place, context.setup), MASSIVE_RECOIL if place.parents & MASSIVE else RECOIL
     remaining = 2.0 * LARGEST_MEAN_JACOBIAN * level / trial.acceptance if trial.acceptance > 0.0 else math.inf
-    return _Verdict(next_station if level < trial.acceptance else DRAW, trial, remaining, (random, -log(wait), share))
+    passes = level < trial.acceptance * _largest_later_factor(place, trial, context.setup)
+    return _Verdict(next_station if passes else DRAW, trial, remaining, (random, -log(wait), share))
 
 
 @jitable

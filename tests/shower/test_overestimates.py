@@ -13,7 +13,7 @@ from nnlops_gen.formulae.spin import analysing_power
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.formulae.vectors import Momentum
 from nnlops_gen.shower.clock import make_clock, time_at
-from nnlops_gen.shower.overestimates import headroom, is_in_reach, reach
+from nnlops_gen.shower.overestimates import headroom, is_in_reach, largest_x_in_reach, reach
 
 SHARES = 1 / (1 + np.exp(np.linspace(-14, 14, 141)))
 
@@ -79,3 +79,11 @@ def test_the_reach_of_a_soft_gluon_holds_its_sector():
     inside = [(pair.z / (1 - pair.z), q) for pair, kt, q in soft_pairs(20000) if kt < 1 and pair.z < 16 / 17]
     assert all(is_in_reach(x, q, 1.0, 1.0) for x, q in inside)
     assert not all(is_in_reach(x, q, 1.0, 0.0) for x, q in inside)
+
+
+@pytest.mark.parametrize("soft", [0.0, 0.3, 1.0])
+def test_the_range_of_trials_holds_the_reach_at_all_lower_scales(soft):
+    farthest = 0.0
+    for q in np.geomspace(1e-4, 0.9, 120):
+        farthest = max(farthest, *(x for x in np.geomspace(0.9, 400, 500) if is_in_reach(x, q, 1.0, soft)))
+        assert farthest <= largest_x_in_reach(q, 1.0, soft)

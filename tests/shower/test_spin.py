@@ -3,6 +3,7 @@
 import itertools
 from decimal import Decimal, localcontext
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,9 +19,9 @@ from nnlops_gen.formulae.vectors import Momentum, dot, invariant
 from nnlops_gen.processes.matrix_elements import EE_JJ, H_BB, H_GG, four_partons
 from nnlops_gen.readable import spin as readable
 from nnlops_gen.readable.sectors import Particle
-from nnlops_gen.shower.matched_tree import plant
+from nnlops_gen.shower.matched_tree import plant, postpone_tree, update_tree
 from nnlops_gen.shower.partons import create, link, load, momentum, move, new_partons
-from nnlops_gen.shower.spin_tree import describe, grow, new_nodes, polarisation
+from nnlops_gen.shower.spin_tree import grow, new_nodes, note, polarisation, work_out
 
 AT_REST = Momentum(0.0, 0.0, 0.0, 1.0)
 
@@ -34,7 +35,9 @@ def planted(p, pdg, born_pdg, masses=None):
     partons, nodes, count = new_partons(12), new_nodes(12), len(p)
     masses = np.zeros(count) if masses is None else np.array(masses)
     assert load(partons, Particles(np.array([0, count]), np.array(p), masses, np.array(pdg), np.array(tags_of(pdg))), 0)
-    return partons, nodes, plant(nodes, partons, count, new_partons(5), born_pdg)
+    end = plant(nodes, partons, count, new_partons(5), born_pdg)
+    work_out(nodes, 1, end)
+    return partons, nodes, end
 
 
 def branched(p_I, p_K, u, v, phi):
@@ -124,8 +127,9 @@ def test_a_grown_tree_has_the_polarisations_of_higgs_to_six_gluons(seed):
         p_i, p_j, p_k = branched(momentum(partons[i]), momentum(partons[k]), y / v, v, rng.uniform(0, 2 * np.pi))
         move(partons[i], p_i), create(partons[j], GLUON, p_j), move(partons[k], p_k)
         link(partons, i, side, j), link(partons, j, side, k)
-        describe(nodes[j - 1], partons[i], partons[j], partons[k], 1.0)
+        note(nodes[j - 1], partons[i], partons[j], partons[k], 1.0)
         grow(nodes, j - 1, partons[i], partons[j])
+    work_out(nodes, 1, 5)
     ring = [0]
     while len(ring) < 6:
         ring.append(partons[ring[-1]].partner[COLOUR])
@@ -163,6 +167,38 @@ def test_the_tree_of_matched_partons_is_the_readable_one(pdg, born_pdg, heavy):
         tree, gluons = readable.matched_tree(particles, born_pdg), np.flatnonzero(np.array(pdg) == GLUON)
         ours = [polarisation(nodes, partons[n].line) for n in gluons]
         assert ours == pytest.approx([readable.polarisation(tree, n) for n in gluons], abs=1e-9)
+
+
+@pytest.mark.parametrize("asked_after", [(8,), (4, 8), (5, 6, 8)])
+@pytest.mark.parametrize(("pdg", "born_pdg"), [([GLUON] * 4, GLUON), ([1, GLUON, GLUON, -1], 1)])
+def test_a_tree_that_is_worked_out_late_is_the_same(pdg, born_pdg, asked_after):
+    rng = np.random.default_rng(1)
+    p = random_partons(rng, 4)
+    rows = Particles(np.array([0, 4]), np.array(p), np.zeros(4), np.array(pdg), np.array(tags_of(pdg)))
+    starts = SimpleNamespace(rows=rows, born_pdg=[born_pdg])
+    context = SimpleNamespace(
+        starts=starts, partons=new_partons(1, 12), nodes=new_nodes(1, 12), copies=new_partons(2, 5)
+    )
+    (early, early_nodes, _), late, late_nodes = planted(p, pdg, born_pdg), context.partons[0], context.nodes[0]
+    load(late, rows, 0)
+    event = SimpleNamespace(slot=0, system=0, nodes=postpone_tree(late, 4), known_nodes=0)
+    for j, i in enumerate((1, 4, 0, 1, None), 4):
+        if j in asked_after:
+            update_tree(event, context)
+            gluons = [n for n in range(j) if early[n].pdg == GLUON]
+            expected = [polarisation(early_nodes, early[n].line) for n in gluons]
+            assert [polarisation(late_nodes, late[n].line) for n in gluons] == pytest.approx(expected, abs=1e-12)
+            assert np.abs(expected).mean() > 0.1
+        for partons, nodes in ((early, early_nodes), (late, late_nodes)) if i is not None else ():
+            k = partons[i].partner[COLOUR]
+            p_i, p_j, p_k = branched(momentum(partons[i]), momentum(partons[k]), 1e-3, 0.4, 1.0)
+            move(partons[i], p_i), create(partons[j], GLUON, p_j), move(partons[k], p_k)
+            link(partons, i, COLOUR, j), link(partons, j, COLOUR, k)
+            note(nodes[j - 1], partons[i], partons[j], partons[k], 1.0)
+            grow(nodes, j - 1, partons[i], partons[j])
+        if i is not None:
+            work_out(early_nodes, j - 1, j)
+            event.nodes += 1
 
 
 def test_a_heavy_pair_polarises_the_other_gluon_as_its_matrix_element_does():

@@ -1,6 +1,8 @@
 """Observables of two narrow jets along z, at sqrt(s) = 1, as defined in tests/reference/nll.json.
 
 Every angle comes from a cross product. Unlike 1 - cos theta, that stays precise at e^-100 from the z axis.
+
+S_beta and M_beta are the sum and the largest of k_t exp(-beta eta) over the primary Cambridge declusterings.
 """
 
 import math

@@ -1,3 +1,3 @@
-"""The proof of NNLL for global event shapes, with the kernels that make events. See docs/theory/logarithms.md."""
+"""The proof of NNLL for global event shapes, with the kernels that make events. See docs/theory/nnll.md."""
 
 EVENTS = 1e7
