@@ -9,7 +9,7 @@ OLDEST := $(CURDIR)/.venv/oldest
 # The tests import a small part of what they install, so Python makes its bytecode when it is needed, and must keep it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-all kernels lint mutate validate check-install clean
+.PHONY: demo test test-all kernels lint mutate validate check-install check-manual clean
 
 demo: .venv/base-installed
 	$(BIN)/nnlops-gen run cards/ee_91.toml
@@ -38,6 +38,10 @@ validate: .venv/all-installed
 
 check-install:
 	$(PYTHON) scripts/check_install.py
+
+# For the plots over data too: make check-manual DATA=folder
+check-manual:
+	$(PYTHON) scripts/check_manual.py --most-events 2000 $(if $(DATA),--data "$(DATA)")
 
 clean:
 	rm -rf .venv build dist *.egg-info nnlops_gen/__pycache__

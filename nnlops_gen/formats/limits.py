@@ -1,4 +1,4 @@
-"""Limits on what is read, far above real files, so that a small input never takes long. docs/files.md lists them."""
+"""Limits on what is read, far above real files, so that a small input never takes long: docs/theory/formats.md."""
 
 MOST_WEIGHTS = 10_000
 MOST_MISSING_WEIGHTS = 10_000_000  # in one block: the failed attempts of an LHE file, times its weights

@@ -1,4 +1,4 @@
-"""Check radiating beams, Z H and the decay of a W against their references, for docs/collisions.md and docs/decay.md.
+"""Check radiating beams, Z H and the decay of a W against their references, for docs/theory/collisions.md.
 
 python -m scripts.validation.collisions [--events 2e6]
 """
