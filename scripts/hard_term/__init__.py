@@ -1,0 +1,1 @@
+"""The parts of scripts/fit_hard_term.py."""
