@@ -1,5 +1,7 @@
 """The command line. Each command is a module of this package, imported only when it is called."""
 
+import atexit
+import gc
 import os
 import re
 import signal
@@ -90,6 +92,7 @@ def main() -> None:
     """NNLO-matched events for e+e- -> jets, Z H, W W and Z Z, and for Higgs decays."""
     # The workers use the cores. The linear algebra's own threads would only cost memory and start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # or Python takes numba's objects apart one by one, for seconds if it has compiled
     if sys.stderr is None:  # closed: an event file would get its descriptor, and with it all that libraries print
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
         sys.stderr = os.fdopen(2, "w")

@@ -1,6 +1,7 @@
 """Elements of structured arrays, whose fields kernels and plain Python alike read and write as attributes."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -22,10 +23,16 @@ def record_type(*members: Field) -> np.dtype:
     return np.dtype(list(members), align=True)
 
 
+@cache
+def _with_attributes(kind: np.dtype) -> np.dtype:
+    """Always the same object, which numba then knows at each call without comparing its fields."""
+    return np.dtype((np.record, kind))
+
+
 def new_records(kind: np.dtype, *shape: int) -> np.ndarray:
     """Return zeroed records that start on a line of the processor's cache."""
     room = np.zeros(math.prod(shape) * kind.itemsize + _CACHE_LINE, np.uint8)
-    return np.ndarray(shape, (np.record, kind), room, -room.ctypes.data % _CACHE_LINE)
+    return np.ndarray(shape, _with_attributes(kind), room, -room.ctypes.data % _CACHE_LINE)
 
 
 def as_index(number: float) -> int:

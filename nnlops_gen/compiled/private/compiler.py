@@ -16,7 +16,7 @@ from numba.extending import intrinsic, overload
 
 from nnlops_gen.base.notices import say_once
 from nnlops_gen.compiled.cache import KernelCache
-from nnlops_gen.compiled.private.inlined import INLINED, UNROLLED
+from nnlops_gen.compiled.private.inlined import INLINED, KERNEL, UNROLLED
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -61,8 +61,8 @@ def instructions(definition: Callable[..., Any]) -> Callable[..., Any]:
     return intrinsic(definition)
 
 
-def kernel(function: Callable[..., Any], **options: Any) -> Any:
-    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS, **options)(function)
+def kernel(function: Callable[..., Any], pipeline_class: type = KERNEL, **options: Any) -> Any:
+    dispatcher: Any = numba.njit(nogil=True, pipeline_class=pipeline_class, **_OPTIONS, **options)(function)
     dispatcher._cache = _DispatcherCache(function)
     return dispatcher
 

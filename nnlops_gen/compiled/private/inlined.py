@@ -1,9 +1,10 @@
-"""Quicker compilers for the functions that only kernels call, and for the kernels of compiled/stations.py.
+"""Numba's compiler without the work that it would do twice, or for features that kernels do not use.
 
 Numba optimises each function in full, together with all that it calls, and makes machine code of it. A matrix element
 would thus be compiled again at every level above it. Here that waits until a kernel takes the function in.
 """
 
+import ctypes
 import gc
 import re
 from collections.abc import Iterator
@@ -15,10 +16,16 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.runtime import rtsys
+from numba.core.typed_passes import NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes, InlineInlinables, WithLifting
 
 from nnlops_gen.compiled.private.loops import mark_loops
 
 _CHOICE, _VECTOR_ARITHMETIC = re.compile(r"= select i1 .*"), re.compile(r"= f(add|sub|mul) (?=<)")
+_UNREAD_ENVIRONMENT = ctypes.c_void_p()  # only a function that Python calls reads its own
+# For inner functions and comprehensions, `with`, numba's own inlining, and expressions of whole arrays.
+_IDLE_PASSES = (InlineClosureLikes, WithLifting, InlineInlinables, NopythonRewrites)
 
 
 def _use_root_instruction(module: ir.Module) -> None:
@@ -33,6 +40,23 @@ def _use_root_instruction(module: ir.Module) -> None:
 
 
 class _Library(JITCodeLibrary):
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        self._defined: list[str] = []  # the functions that it shows to others
+
+    def add_ir_module(self, ir_module: Any) -> None:
+        for function in ir_module.functions:
+            if function.name.startswith("_ZN7cpython"):  # it unpacks Python's arguments, once for a whole batch
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+            if function.blocks and not function.linkage:
+                self._defined.append(function.name)
+        super().add_ir_module(ir_module)
+
+    def add_linking_library(self, library: Any) -> None:
+        if library is not rtsys.library:  # numba's runtime, which our options leave unused
+            super().add_linking_library(library)
+
     def _optimize_functions(self, ll_module: Any) -> None:
         ll_module.data_layout = self._codegen._data_layout
 
@@ -42,11 +66,27 @@ class _Library(JITCodeLibrary):
         options.loop_vectorization = options.slp_vectorization = options.loop_interleaving = False
         return llvm.create_pass_builder(self._codegen._tm, options)
 
-
-class _StationsLibrary(_Library):
     def _optimize_final_module(self) -> None:
         builder = self._pass_builder()
         builder.getModulePassManager().run(self._final_module, builder)
+
+    def _get_module_for_linking(self) -> Any:
+        """Numba makes a copy for this, but the module itself has no other use by now."""
+        self._ensure_finalized()
+        while self._defined:
+            self._final_module.get_function(self._defined.pop()).linkage = "linkonce_odr"
+        return self._final_module
+
+
+class _KernelLibrary(_Library):
+    def _pass_builder(self) -> Any:
+        """Numba's own level, at which it would go over the code three times."""
+        return self._codegen._pass_builder()
+
+
+class _StationsLibrary(_Library):
+    def _optimize_final_module(self) -> None:
+        super()._optimize_final_module()
         # LLVM turns a choice between two numbers back into a jump if it expects to predict it. Ours are random.
         text = _CHOICE.sub(r"\g<0>, !unpredictable !{}", str(self._final_module))
         # A product and a sum may fuse only now, in the one copy of each formula that all events go through.
@@ -58,7 +98,7 @@ class _LibraryToLink(_Library):
     loop_hint = "unroll.runtime.disable"  # ours are short, so that would only add code
 
     def add_ir_module(self, ir_module: Any) -> None:
-        self._environments = [value for name, value in ir_module.globals.items() if name.startswith("_ZN08NumbaEnv")]
+        self._environments = [name for name in ir_module.globals if name.startswith("_ZN08NumbaEnv")]
         _use_root_instruction(ir_module)
         for function in ir_module.functions:
             if function.blocks:
@@ -80,8 +120,8 @@ class _LibraryToLink(_Library):
         self._finalize_dynamic_globals()
         self._finalized = True
         # Numba stores a pointer in each function's global "environment", so that alone must be in memory.
-        self._codegen._add_module(llvm.parse_assembly("\n".join(map(str, self._environments))))
-        self._finalize_specific()
+        for variable in map(self._final_module.get_global_variable, self._environments):
+            self._codegen._engine.add_global_mapping(variable, ctypes.addressof(_UNREAD_ENVIRONMENT))
 
 
 class _UnrolledLibrary(_LibraryToLink):
@@ -102,6 +142,12 @@ def _without_garbage_collection() -> Iterator[None]:
 
 def _compiler(library: type[_Library]) -> type[Compiler]:
     class WithLibrary(Compiler):
+        def define_pipelines(self) -> Any:
+            (pipeline,) = super().define_pipelines()
+            pipeline.passes = [step for step in pipeline.passes if step[0] not in _IDLE_PASSES]
+            pipeline.finalize()
+            return [pipeline]
+
         def compile_extra(self, func: Any) -> Any:
             self.state.library = library(self.state.targetctx.codegen(), func.__qualname__)
             self.state.library.enable_object_caching()
@@ -111,4 +157,5 @@ def _compiler(library: type[_Library]) -> type[Compiler]:
     return WithLibrary
 
 
-INLINED, UNROLLED, STATIONS = map(_compiler, (_LibraryToLink, _UnrolledLibrary, _StationsLibrary))
+KERNEL, STATIONS = _compiler(_KernelLibrary), _compiler(_StationsLibrary)
+INLINED, UNROLLED = _compiler(_LibraryToLink), _compiler(_UnrolledLibrary)
