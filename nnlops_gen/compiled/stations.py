@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nnlops_gen.base.arrays import Codes
+from nnlops_gen.base.arrays import Codes, Integers
 from nnlops_gen.compiled.jit import IS_FAST, jitable, kernel
 from nnlops_gen.compiled.records import as_index
 
@@ -101,10 +101,10 @@ def _server(stations: _Numbered) -> Callable[..., None]:
     return serve
 
 
-def _kernel_of(stations: _Numbered) -> Callable[..., None]:
-    serve = fast.server(stations, _join) if IS_FAST else _server(stations)
+def _queue_loop(serve: Callable[..., None]) -> Callable[..., None]:
+    """`serve` knows each station by its entry in `places`, which is 0 for a number that has none."""
 
-    def serve_queues(records: Any, context: Any, queues: Codes, lengths: Codes) -> None:
+    def serve_queues(records: Any, context: Any, places: Integers, queues: Codes, lengths: Codes) -> None:
         admitted = 0
         while True:
             while lengths[DONE] > 0 and admitted < len(records):  # each that is done makes room for the next
@@ -114,11 +114,17 @@ def _kernel_of(stations: _Numbered) -> Callable[..., None]:
             number = _longest(lengths)
             if number == DONE:
                 return
+            if not places[number]:
+                raise ValueError("a record was sent to a station that its circuit lacks")
             # Those who stay at this station are written behind those who are still to be read.
             queue, lengths[number] = queues[number, : lengths[number]], 0
-            serve(number, records, queue, queues, lengths, context)
+            serve(places[number], records, queue, queues, lengths, context)
 
-    return fast.kernel(serve_queues) if IS_FAST else kernel(serve_queues)
+    return serve_queues
+
+
+if IS_FAST:
+    _SERVE_BY_ADDRESS = fast.kernel(_queue_loop(fast.serve))
 
 
 class Circuit:
@@ -127,12 +133,17 @@ class Circuit:
     def __init__(self, stations: Mapping[int, Station]) -> None:
         if not DONE < min(stations) <= max(stations) < _MOST_STATIONS:
             raise ValueError(f"stations are numbered from {DONE + 1} to {_MOST_STATIONS - 1}")
-        self.kernel, self._queues = _kernel_of(tuple(sorted(stations.items()))), max(stations) + 1
+        self._numbers = np.array([number if number in stations else 0 for number in range(max(stations) + 1)])
+        if IS_FAST:
+            self._kernel, self.addresses = _SERVE_BY_ADDRESS, fast.StationAddresses(stations, _join)
+        else:
+            self._kernel = kernel(_queue_loop(_server(tuple(sorted(stations.items())))))
 
     def run(self, records: np.ndarray, context: Any) -> None:
         """Take each record from the station in its field `station` until it is DONE."""
         if not records.flags.c_contiguous:
             raise ValueError("the records must be contiguous")
-        lengths = np.zeros(self._queues, np.int32)
+        places = self.addresses.fitting(records, context) if IS_FAST else self._numbers
+        lengths = np.zeros(len(places), np.int32)
         lengths[DONE] = IN_FLIGHT
-        self.kernel(records, context, np.empty((self._queues, IN_FLIGHT), np.int32), lengths)
+        self._kernel(records, context, places, np.empty((len(places), IN_FLIGHT), np.int32), lengths)

@@ -61,18 +61,21 @@ def _search_stations(name: str) -> dict[int, Station]:
 
 
 @cache
-def circuit_of(name: str, to_electron: bool) -> Circuit:
-    """Only the stations that a process and its alignment need are compiled."""
+def circuit_of(name: str, to_electron: bool, varied: bool) -> Circuit:
+    """Only the stations that a process, its alignment and the variations need are compiled."""
     stations = _search_stations(name)
     stations |= {
         state.LIGHT_PARTONS: finishing.LIGHT_PARTONS_STATION,
         state.HEAVY_PARTONS: finishing.HEAVY_PARTONS_STATION,
         state.COMPLETE: finishing.complete,
         state.PLACE: finishing.place,
-        state.WEIGH_HISTORY: variations.weigh_history,
-        state.WEIGH_PROBE: variations.weigh_one_probe,
-        state.PROBES_OVER: variations.after_probes,
     }
+    if varied:
+        stations |= {
+            state.WEIGH_HISTORY: variations.weigh_history,
+            state.WEIGH_PROBE: variations.weigh_one_probe,
+            state.PROBES_OVER: variations.after_probes,
+        }
     if to_electron:
         stations |= {state.ORIENT: orienting.ORIENT_STATION, state.TRY_ELECTRON: orienting.TRY_ELECTRON_STATION}
         stations |= {state.ORIENT_FOUR + kind: orienting.orient_four_station(kind) for kind in _KINDS}
@@ -131,7 +134,7 @@ class MatchedShower:
         context = MatchedContext(self._models[systems.process], given, out, counts)
         decays = new_records(state.DECAY, min(count, IN_FLIGHT))
         decays["station"] = state.BEGIN
-        circuit_of(systems.process, systems.alignment == ELECTRON).run(decays, context)
+        circuit_of(systems.process, systems.alignment == ELECTRON, settings.variations > 0).run(decays, context)
         return decays, context
 
     def _inputs(self, systems: Systems, attempt: int, log_start: float) -> Inputs:

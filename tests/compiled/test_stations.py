@@ -68,6 +68,20 @@ def test_every_record_takes_its_own_stations_to_the_end(count):
     assert walks["moves"].tolist() == list(map(moves_to_one, numbers))
 
 
+def test_a_station_that_the_circuit_lacks_is_an_error():
+    walks = new_records(record_type(*fields(int, "station", "number", "moves")), 1)
+    walks["station"], walks["number"] = TRIPLE, 3
+    with pytest.raises(ValueError, match="lacks"):
+        Circuit({TRIPLE: triple}).run(walks, Goal(1))
+
+
+@pytest.mark.skipif(not IS_FAST, reason="the portable back end compiles each circuit whole")
+def test_circuits_share_a_station_only_for_the_same_types():
+    walks, other = new_records(record_type(*fields(int, "station", "number", "moves")), 1), Circuit({TRIPLE: triple})
+    whole, part, real = (c.addresses.fitting(walks, Goal(last)) for c, last in ((collatz, 1), (other, 1), (other, 1.0)))
+    assert whole[TRIPLE] == part[TRIPLE] != real[TRIPLE]
+
+
 CARDS = {name: f"process.name = '{name}'\nshower.photons = true\nvariations.scale = [2]" for name in ("ee_jj", "h_gg")}
 
 
@@ -100,6 +114,6 @@ def test_plain_python_makes_the_events_of_the_vectors(name):
 def test_every_formula_runs_in_vectors(name):
     """LLVM replaces the request on each loop that it could vectorise. One that it could not is right, but slow."""
     Generator(from_toml(CARDS[name])).generate(0, 1)
-    for circuit in (circuit_of(name, name == "ee_jj"), PLAIN_SHOWER):
-        code = str(next(iter(circuit.kernel.overloads.values())).library._get_module_for_linking())
+    for circuit in (circuit_of(name, name == "ee_jj", True), PLAIN_SHOWER):
+        code = "".join(str(library._get_module_for_linking()) for library in circuit.addresses.libraries)
         assert "llvm.loop.isvectorized" in code and "llvm.loop.vectorize.enable" not in code

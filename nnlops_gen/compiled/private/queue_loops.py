@@ -20,29 +20,6 @@ def _paths(kind: ir.Type) -> list[list[int]]:
     return [[n, *path] for n, element in enumerate(kind.elements) for path in _paths(element)]
 
 
-@contextmanager
-def own_function(
-    target: Any, builder: ir.IRBuilder, name: str, arguments: list[Typed]
-) -> Iterator[tuple[ir.IRBuilder, list[Typed]]]:
-    """Call a new function, and yield its builder and its arguments. One for all stations is far slower to compile."""
-    calls, (kinds, values) = target.call_conv, zip(*arguments, strict=True)
-    function = ir.Function(builder.module, calls.get_function_type(types.none, kinds), name)
-    function.linkage = "internal"
-    function.attributes.add("noinline")
-    shared = function.args[-1]  # the context's address: what is read from it may be read ahead of any loop
-    shared.add_attribute("noalias")
-    shared.attributes.align, shared.attributes.dereferenceable = 8, target.get_abi_sizeof(shared.type.pointee)
-    inner = ir.IRBuilder(function.append_basic_block())
-    received, body = calls.decode_arguments(inner, kinds, function), function.append_basic_block()
-    inner.branch(body)
-    inner.position_at_end(body)
-    yield inner, list(zip(kinds, received, strict=True))
-    calls.return_native_none(inner)
-    status, _ = calls.call_function(builder, function, types.none, kinds, values)
-    with cgutils.if_unlikely(builder, status.is_error):
-        calls.return_status_propagate(builder, status)
-
-
 class _Columns:
     """One array on the stack for each number in a nest of tuples. LLVM drops those that are never read."""
 
@@ -77,7 +54,7 @@ class _Columns:
 
 class QueueLoops:
     def __init__(self, target: Any, builder: ir.IRBuilder, arguments: list[Typed], join: Callable[..., None]) -> None:
-        """The arguments are those of `server.serve` from `records` on."""
+        """The arguments are those of a compiled station."""
         self._target, self._builder, self._join = target, builder, join
         records, queue, self._queues, self._lengths, self._context = arguments
         self._record_type = records[0].dtype
