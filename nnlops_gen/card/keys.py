@@ -65,7 +65,7 @@ KEYS: dict[str, dict[str, Key]] = {
     "zh": {
         "higgs_mass": Key(Number(LIGHTEST_SYSTEM, 1000), "Mass of the H in ee_zh"),
         "z_decays": Key(_BOSON_DECAYS, "Decays of the Z; nu is all three neutrinos"),
-        "higgs_decays": Key(ListOf(Choice(*HIGGS_DECAYS), 0, len(HIGGS_DECAYS)), "Decays of the H; [] leaves it whole"),
+        "higgs_decays": Key(ListOf(Choice(*HIGGS_DECAYS), 0, len(HIGGS_DECAYS)), "Decays of the H; [] for none"),
         "branching_b": Key(_BRANCHING, "Branching ratio of H -> b bbar; it does not follow higgs_mass"),
         "branching_c": Key(_BRANCHING, "The same for c cbar"),
         "branching_g": Key(_BRANCHING, "The same for g g"),
@@ -96,7 +96,7 @@ KEYS: dict[str, dict[str, Key]] = {
         "rho": Key(Number(0.5, 2), "Effective rho parameter, a factor on the Z exchange amplitude of ee_jj"),
         "running_alpha": Key(Switch(), "Whether alpha runs; if left out, true unless the card sets inverse_alpha"),
         "bottom_vertex": Key(Switch(), "Whether the Z b bbar vertex of ee_jj has its top loop"),
-        "w_mass": Key(Number(10, 1000), "Mass of the W, for a line with a fixed width"),
+        "w_mass": Key(Number(10, 1000), "Mass of the W, for a Breit-Wigner with a fixed width"),
         "w_width": Key(Number(0.01, 100), "Width of the W"),
         "ckm": Key(
             Numbers(ud=_CKM, us=_CKM, ub=_CKM, cd=_CKM, cs=_CKM, cb=_CKM),
@@ -125,12 +125,12 @@ KEYS: dict[str, dict[str, Key]] = {
     },
     "shower": {
         "cutoff": Key(Number(0.1, 5000), "Lowest p_T of a branching, below half the energy"),
-        "infrared_scale": Key(Number(0, 5), "Couplings are taken at mu^2 = (factor scale)^2 + infrared_scale^2"),
-        "stop": Key(Choice("matched", "partons", "hadrons"), "End at 2-4 partons, after the shower, or after decays"),
+        "infrared_scale": Key(Number(0, 5), "Keeps alpha_s finite: its square is added to each mu_R^2"),
+        "stop": Key(Choice("matched", "partons", "hadrons"), "End at 2-4 partons, after the shower, or with hadrons"),
         "photons": Key(Switch(), "Whether quarks radiate photons"),
-        "tuned_terms": Key(Switch(), "If false, the next two keys have no effect"),
-        "central_scale": Key(Number(0.4, 1), "At nnlo, a branching's scale is this times p_T, but at least the cutoff"),
-        "pair_term": Key(Number(0, 40), "At nnlo, g -> q qbar has the factor 1 + pair_term alpha_s / (2 pi)"),
+        "tuned_terms": Key(Switch(), "If false, central_scale and pair_term have no effect"),
+        "central_scale": Key(Number(0.4, 1), "For old cards: at nnlo, a factor on p_T in the scale of alpha_s"),
+        "pair_term": Key(Number(0, 40), "For old cards: at nnlo, g -> q qbar gains 1 + pair_term alpha_s / (2 pi)"),
         "lepton_photons": Key(Switch(), "Whether the charged leptons of bosons, and of fusion, radiate photons"),
     },
     "hadrons": {

@@ -66,7 +66,7 @@ class _Candidate(NamedTuple):
     random: rng.Words
 
 
-class _Parent(NamedTuple):
+class _DrawnThree(NamedTuple):
     """Three partons, as drawn."""
 
     point: AntennaPoint
@@ -76,7 +76,7 @@ class _Parent(NamedTuple):
 
 
 class _ThreePartons(NamedTuple):
-    parent: _Parent
+    parent: _DrawnThree
     density: float  # without the coupling
     rate: FirstRate
     nodes: tuple[Stencil, Stencil]  # of the NLO correction
@@ -87,7 +87,7 @@ class _ThreePartons(NamedTuple):
 
 
 class _Direct(NamedTuple):
-    parent: _Parent  # the three partons on the way
+    parent: _DrawnThree  # the three partons on the way
     proposal: Proposal
     random: rng.Words
 
@@ -131,7 +131,7 @@ def _fetch_three(decay: Decay, context: MatchedContext) -> _Candidate:
 
 
 @jitable
-def _draw_parent(system: Singlet, state: int, log_t: float, random: rng.Words) -> tuple[_Parent, rng.Words]:
+def _draw_parent(system: Singlet, state: int, log_t: float, random: rng.Words) -> tuple[_DrawnThree, rng.Words]:
     random, xi = rng.advance(random)
     point, flavour, flavours, dice = first_point(state, log_t, xi), system.flavours[0], 1.0, (0.0, 0.0)
     if state == GQQ:
@@ -139,11 +139,11 @@ def _draw_parent(system: Singlet, state: int, log_t: float, random: rng.Words) -
         random, dice = rng.advance_twice(random)
         flavour, flavours = flavour_at(system.heavy, point.u, share)
     massive = massive_parent(system, state, flavour, point, dice)
-    return _Parent(point, flavour, massive, flavours * massive.factor), random
+    return _DrawnThree(point, flavour, massive, flavours * massive.factor), random
 
 
 @jitable
-def _keep(decay: Decay, parent: _Parent) -> None:
+def _keep(decay: Decay, parent: _DrawnThree) -> None:
     set_parent(decay, parent.point.u, parent.point.v, parent.flavour, parent.massive)
 
 
