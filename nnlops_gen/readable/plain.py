@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from nnlops_gen.base.particles import ANTICOLOUR, COLOUR, GLUON
 from nnlops_gen.compiled.rng import State, azimuth, exponential, uniform
-from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, PLAIN, Couplings, look_up
+from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, PLAIN, Couplings, look_up, row_at
 from nnlops_gen.evolution.heavy_pairs import give_mass
 from nnlops_gen.formulae import double_soft
 from nnlops_gen.formulae.antennae import eikonal, emission_weight, splitting_weight
@@ -38,7 +38,8 @@ from nnlops_gen.readable.sectors import Particle, is_in_sector, partner, twice_d
 from nnlops_gen.readable.spin import Junction, junction_of, matched_tree, polarisation
 from nnlops_gen.shower.colour import LARGEST_RATIO
 
-_CEILING = 4.0  # of the first factors of `next_branching` in logit u and logit v, over the coupling at the cutoff
+# Of the first factors of `next_branching` in logit u and logit v, over the coupling: for gluons, and for light pairs.
+_CEILING, _PAIR_CEILING = 4.0, 2.0
 
 
 class Decaying(NamedTuple):
@@ -82,7 +83,8 @@ def plain_shower(system: Decaying, partons: list[Particle], scale2: float, rng: 
 def next_branching(system: Decaying, event: Showering, rng: State) -> Showering:
     """Return the event after the hardest accepted trial below its scale; or as it is, at the cutoff."""
     best = Showering(event.partons, event.total, event.tree, math.exp(system.couplings.log_cutoff))
-    ceiling = _CEILING * look_up(system.couplings, system.couplings.log_cutoff, NOMINAL, PLAIN)
+    at_cutoff = row_at(system.couplings, system.couplings.log_cutoff, NOMINAL)
+    ceiling = at_cutoff.plain * max(_CEILING, _PAIR_CEILING * at_cutoff.pairs * largest_pair_factor(system.heavy))
     for trial in scatter_trials(event.partons, system.couplings.log_cutoff, ceiling * LARGEST_JACOBIAN, rng):
         u, v, t = trial.u, trial.v, trial.u * trial.v * trial.s
         if u + v >= 1.0 or not best.scale2 < t < event.scale2:
