@@ -23,16 +23,26 @@ def record_type(*members: Field) -> np.dtype:
     return np.dtype(list(members), align=True)
 
 
+def padded_record_type(*members: Field) -> np.dtype:
+    """Return a type that fills an odd number of lines of the processor's cache, so that its records spread over it."""
+    size = record_type(*members).itemsize
+    return record_type(*members, ("padding", np.uint8, (_CACHE_LINE - size - 1) % (2 * _CACHE_LINE) + 1))
+
+
 @cache
 def _with_attributes(kind: np.dtype) -> np.dtype:
     """Always the same object, which numba then knows at each call without comparing its fields."""
     return np.dtype((np.record, kind))
 
 
-def new_records(kind: np.dtype, *shape: int) -> np.ndarray:
-    """Return zeroed records that start on a line of the processor's cache."""
+def aligned(kind: np.dtype, shape: tuple[int, ...]) -> np.ndarray:
+    """Return a zeroed array that starts on a line of the processor's cache."""
     room = np.zeros(math.prod(shape) * kind.itemsize + _CACHE_LINE, np.uint8)
-    return np.ndarray(shape, _with_attributes(kind), room, -room.ctypes.data % _CACHE_LINE)
+    return np.ndarray(shape, kind, room, -room.ctypes.data % _CACHE_LINE)
+
+
+def new_records(kind: np.dtype, *shape: int) -> np.ndarray:
+    return aligned(_with_attributes(kind), shape)
 
 
 def as_index(number: float) -> int:

@@ -18,7 +18,6 @@ from nnlops_gen.shower.clock import time_at
 from nnlops_gen.shower.matched_tree import postpone_tree
 from nnlops_gen.shower.partons import (
     NOBODY,
-    Parton,
     Partons,
     antenna_of,
     create,
@@ -50,9 +49,22 @@ from nnlops_gen.shower.variations import start_probes
 
 
 @jitable
-def _draw_photon_trial(event: Event, parton: Parton, log_t: float) -> None:
-    if parton.mate != NOBODY:
-        parton.photon_trial = next_photon_trial(log_t, event.log_range, event.dice.random)
+def _draw_photon_trial(event: Event, context: PlainContext, n: int, log_t: float) -> None:
+    if context.partons[event.slot, n].mate != NOBODY:
+        is_open = event.log_range > 0.0  # else the trials' rate would be negative
+        trial = next_photon_trial(log_t, event.log_range, event.dice.random) if is_open else NEVER
+        context.photon_trials[event.slot, n] = trial
+
+
+@jitable
+def _next_radiator(event: Event, context: PlainContext) -> tuple[int, float]:
+    """Return the quark with the hardest photon trial above the cutoff, or NOBODY; and that ln p_T^2."""
+    partons, trials = context.partons[event.slot], context.photon_trials[event.slot]
+    radiator, log_t = NOBODY, context.setup.couplings.log_cutoff
+    for n in range(event.count if context.setup.photons else 0):
+        if partons[n].mate != NOBODY and trials[n] > log_t:
+            radiator, log_t = n, trials[n]
+    return radiator, log_t
 
 
 @jitable
@@ -82,10 +94,10 @@ def begin(event: Event, context: PlainContext) -> int:
     search.time = time_at(context.setup.clock, event.scale2)
     for n in range(MOST_STALE):
         event.stale[n] = n
-    if context.setup.photons and mass * mass > context.setup.cutoff2:  # else the trials' rate would be negative
+    if context.setup.photons:
         event.log_range = 2.0 * log(mass) - context.setup.couplings.log_cutoff
         for n in range(event.count):
-            _draw_photon_trial(event, partons[n], log(event.scale2))
+            _draw_photon_trial(event, context, n, log(event.scale2))
     if not search.time > 0.0:
         return END
     event.nodes, event.known_nodes = postpone_tree(partons, as_index(event.count)), 0
@@ -99,7 +111,7 @@ def sum_rates(event: Event, context: PlainContext) -> int:
     if event.count == len(partons):
         context.results.tally[OUT_OF_PARTONS] = True
         return DONE
-    rate, quarks, log_end, radiator = 0.0, 0, setup.couplings.log_cutoff, NOBODY
+    rate, quarks, (radiator, log_end) = 0.0, 0, _next_radiator(event, context)
     rates_before = context.rates_before[event.slot]
     clear_block(rates_before, (event.count - 1) // BLOCK * BLOCK)
     for n in range(event.count):
@@ -107,8 +119,6 @@ def sum_rates(event: Event, context: PlainContext) -> int:
         rates_before[n] = rate
         rate += parton.rate[COLOUR] + parton.rate[ANTICOLOUR]
         quarks += parton.pdg < 0
-        if parton.photon_trial > log_end:
-            log_end, radiator = parton.photon_trial, n
     event.trial_rate, event.quarks, event.radiator = rate, quarks, radiator
     event.dice.time, event.dice.mean_wait = search.time, 1.0 / (rate * setup.clock.tick)
     if setup.probe_rate > 0.0:
@@ -130,7 +140,7 @@ def _finish_pair(event: Event, context: PlainContext, i: int, j: int) -> None:
     partons[i].mass2 = partons[j].mass2 = mass2(setup.heavy, search.flavour)
     join_mates(partons, i, j)
     if setup.photons:
-        _draw_photon_trial(event, partons[j if search.side == COLOUR else i], read(setup.clock.log_pt2, search.time))
+        _draw_photon_trial(event, context, j if search.side == COLOUR else i, read(setup.clock.log_pt2, search.time))
 
 
 @jitable
@@ -175,8 +185,9 @@ def pause(event: Event, context: PlainContext) -> int:
     quark, search.time = partons[event.radiator], search.end
     mate = partons[quark.mate]
     radiator = radiator_of((quark.pdg, mate.pdg), invariant_of(quark, mate), (quark.mass2, mate.mass2), False)
-    photon = try_photon(radiator, quark.photon_trial, event.log_range, event.dice.random)
-    _draw_photon_trial(event, quark, quark.photon_trial)
+    log_t = context.photon_trials[event.slot, event.radiator]
+    photon = try_photon(radiator, log_t, event.log_range, event.dice.random)
+    _draw_photon_trial(event, context, event.radiator, log_t)
     if photon.log_t == NEVER:
         return SUM_RATES
     _emit_photon(event, partons, photon)

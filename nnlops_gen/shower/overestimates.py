@@ -59,7 +59,6 @@ class _Stale(NamedTuple):
 
 class _Emitter(NamedTuple):
     is_gluon: bool
-    resolution: float
     softness: float
     reach: float
     across: float
@@ -167,14 +166,14 @@ def _overestimates(stale: _Stale, context: PlainContext) -> tuple[_Emitter, _Hal
     masses2 = one.body.mass2, other.body.mass2
     soft = softness(s_one, s_other, s_both, masses2) if gluon & setup.ingredients.double_soft else 0.0
     across = 0.0 if stale.one_partner else s_both
-    emitter = _Emitter(gluon, resolution, soft, largest_x_in_reach(stale.scale2, resolution, soft), across)
+    emitter = _Emitter(gluon, soft, largest_x_in_reach(stale.scale2, resolution, soft), across)
     return emitter, _half(own, emitter, one, s_other, setup), _half(own, emitter, other, s_one, setup)
 
 
 @jitable
 def _commit(event: Event, fresh: tuple[_Emitter, _Half, _Half], context: PlainContext) -> int:
     parton = context.partons[event.slot, event.stale[event.stales]]
-    parton.resolution, parton.softness, parton.across = fresh[0].resolution, fresh[0].softness, fresh[0].across
+    parton.softness, parton.across = fresh[0].softness, fresh[0].across
     parton.rate[COLOUR], parton.antenna[COLOUR], parton.reach[COLOUR], parton.parents[COLOUR] = fresh[1]
     parton.rate[ANTICOLOUR], parton.antenna[ANTICOLOUR], parton.reach[ANTICOLOUR], parton.parents[ANTICOLOUR] = fresh[2]
     return REFRESH if event.stales else SUM_RATES

@@ -13,7 +13,7 @@ from nnlops_gen.base.events import VIOLATIONS
 from nnlops_gen.base.particles import GLUON
 from nnlops_gen.base.systems import Decays, Systems
 from nnlops_gen.compiled import rng
-from nnlops_gen.compiled.records import new_records
+from nnlops_gen.compiled.records import aligned, new_records
 from nnlops_gen.compiled.scanning import BLOCK
 from nnlops_gen.compiled.stations import IN_FLIGHT, Circuit
 from nnlops_gen.evolution.couplings import NOMINAL, PAIRS, PLAIN
@@ -26,6 +26,7 @@ from nnlops_gen.shower.partons import new_partons
 from nnlops_gen.shower.spin_tree import new_nodes
 from nnlops_gen.shower.state import PlainContext, Results, Setup, Starts
 
+_SLOTS = IN_FLIGHT // 2  # a system takes more of the processor's cache than in the matched shower
 CAPPED_JACOBIANS = "trials with a capped Jacobian"
 CAPPED_COLOURS = "trials found with a capped colour ratio"
 _COUNTED = {
@@ -103,16 +104,20 @@ class SectorShower:
     def _try(self, setup: Setup, starts: Starts, matched: Decays) -> Results:
         """Shower the systems in the present room. A few slots each take one system after another."""
         count = len(starts.scales)
-        events = new_records(state.EVENT, min(count, IN_FLIGHT))
+        events = new_records(state.EVENT, min(count, _SLOTS))
         events["station"], events["slot"] = state.BEGIN, np.arange(len(events))
         particles = room_for(count, math.ceil(count * self._rows_per_system))
         results = Results(particles, matched.ratios.copy(), np.zeros(state.BAD_COLOUR + 1, np.int64))
         if len(self._partons) < len(events):
             self._partons = new_partons(len(events), self._partons.shape[1])
             self._nodes = new_nodes(*self._partons.shape)
-        rates = np.empty((len(events), BLOCK * math.ceil(self._partons.shape[1] / BLOCK)))
-        copies = new_partons(2, state.MOST_STALE)
-        PLAIN_SHOWER.run(events, PlainContext(setup, starts, results, copies, self._partons, self._nodes, rates))
+        blocks = math.ceil(self._partons.shape[1] / BLOCK)
+        rates = aligned(
+            np.dtype(float), (len(events), BLOCK * blocks + BLOCK // 2)
+        )  # the half spreads them over the cache
+        copies, photon_trials = new_partons(2, state.MOST_STALE), np.empty_like(rates)
+        context = PlainContext(setup, starts, results, copies, self._partons, self._nodes, photon_trials, rates)
+        PLAIN_SHOWER.run(events, context)
         return results
 
     def _starts(self, setup: Setup, systems: Systems, matched: Decays, attempt: int) -> Starts:

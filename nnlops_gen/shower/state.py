@@ -10,7 +10,7 @@ import numpy as np
 
 from nnlops_gen.base.arrays import Array, Integers
 from nnlops_gen.base.systems import Particles
-from nnlops_gen.compiled.records import INDEX, Record, fields, record_type
+from nnlops_gen.compiled.records import INDEX, Record, fields, padded_record_type, record_type
 from nnlops_gen.compiled.stations import DONE
 from nnlops_gen.evolution.couplings import Couplings
 from nnlops_gen.evolution.ingredients import Ingredients
@@ -59,15 +59,15 @@ _SEARCH = record_type(
     ("correlation", _CORRELATION),
 )
 
-EVENT = record_type(
+EVENT = padded_record_type(
     ("station", int),
     ("slot", INDEX),  # its row of `PlainContext.partons`
     ("count", INDEX),  # of the partons, photons included
     ("trial_rate", float),
     ("probing", np.bool_),  # whether the latest trial is that of a probe
+    ("total", _MOMENTUM),  # of all partons: it holds the recoil so far
     ("dice", _DICE),
     ("search", _SEARCH),
-    ("total", _MOMENTUM),  # of all partons: it holds the recoil so far
     ("scale2", float),  # p_T^2 of the last branching
     ("nodes", INDEX),  # in the spin tree
     ("known_nodes", INDEX),  # those that have been worked out
@@ -123,4 +123,5 @@ class PlainContext(NamedTuple):
     # By slot and parton:
     partons: Partons
     nodes: Nodes
+    photon_trials: Array  # ln p_T^2 of the next one, for a quark that has a mate
     rates_before: Array  # the trial rate of all earlier partons; infinite past the last, up to a whole `scanning.BLOCK`

@@ -14,6 +14,7 @@ from nnlops_gen.formulae.antennae import emission_weight, splitting_weight
 from nnlops_gen.formulae.double_soft import largest_factor
 from nnlops_gen.formulae.global_recoil import LARGEST_MEAN_JACOBIAN
 from nnlops_gen.formulae.masses import LIGHT_FLAVOURS
+from nnlops_gen.formulae.sectors import pt2
 from nnlops_gen.formulae.tables import read
 from nnlops_gen.shower.overestimates import emission_rate, headroom, is_in_reach, splitting_rate
 from nnlops_gen.shower.partons import BOUNDED, GLUON_EMITS, GLUON_RECOILS, MASSIVE
@@ -42,7 +43,6 @@ class _Place(NamedTuple):
     around: Neighbours
     reach: float
     parents: int
-    resolution: float  # of the emitter
     softness: float
     random: rng.Words
 
@@ -88,7 +88,7 @@ def _fetch(event: Event, context: PlainContext) -> _Place:
     scale2, random = read(context.setup.clock.pt2, max(time, 0.0)), rng.words_of(dice.random)
     around = Neighbours(parton.antenna[side], parton.antenna[side ^ 1], parton.across)
     reach, parents = parton.reach[side], parton.parents[side]
-    return _Place(scale2, position, around, reach, parents, parton.resolution, parton.softness, random)
+    return _Place(scale2, position, around, reach, parents, parton.softness, random)
 
 
 @jitable
@@ -106,7 +106,8 @@ def _emission(place: _Place, position: float, setup: Setup) -> _Drawn:
     x = place.reach * exp(position * (-1.0 / emission_rate(place.softness)))
     v = x / (1.0 + gluon_I * x)
     u = place.scale2 / (place.around.s_IK * v)
-    inside = u < min(v, 1.0 - v) and is_in_reach(x, place.scale2, place.resolution, place.softness)
+    resolution = pt2(*place.around) if gluon_I else math.inf
+    inside = u < min(v, 1.0 - v) and is_in_reach(x, place.scale2, resolution, place.softness)
     inside &= v > setup.ingredients.smallest_share
     return _Drawn(GLUON, u, v, 0.5 * (1.0 - gluon_I * v) * emission_weight(u, v, gluon_I, gluon_K) if inside else 0.0)
 
