@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nnlops_gen.analysis.species import SPECIES, SPECTRA
+from nnlops_gen.analysis.species import EXCITED_MESONS, SPECIES, SPECTRA
 from nnlops_gen.base.arrays import Array
 
 ANALYSIS = "/NNLOPS_GEN"
@@ -94,3 +94,4 @@ LEP_BOOKINGS = {
     **{f"n_{name}": _mean(rf"n_{{{species.symbol}}}") for name, species in SPECIES.items()},
 }
 ALL_BOOKINGS = BOOKINGS | LEP_BOOKINGS
+LATER_BOOKINGS = [f"n_{name}" for name in EXCITED_MESONS]  # which the files of release 0.3 lack

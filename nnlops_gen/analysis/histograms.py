@@ -1,6 +1,7 @@
 """The sums of weights behind every histogram, for all event weights at once."""
 
 import math
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
@@ -102,6 +103,10 @@ class Histograms:
         for name, contents in measured.contents.items():
             _add_contents(self.sums(name), self.edges(name), np.ascontiguousarray(contents, np.float64), weights)
 
+    def drop(self, names: Container[str]) -> None:
+        """Forget histograms that were not filled, which would otherwise read as zero."""
+        self.bookings = {name: booking for name, booking in self.bookings.items() if name not in names}
+
     def scale_weights(self, factor: float) -> None:
         for sums in (self.totals, self._sums):
             sums *= factor**WEIGHT_POWERS
@@ -109,4 +114,5 @@ class Histograms:
     def __iadd__(self, other: "Histograms") -> "Histograms":
         self.totals += other.totals
         self._sums += other._sums
+        self.drop(self.bookings.keys() - other.bookings.keys())
         return self

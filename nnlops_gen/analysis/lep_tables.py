@@ -90,7 +90,7 @@ _RATES_1996 = (
     *("pi0", "fast_eta", "fast_eta_prime", "K0", "rho0", "omega", "phi", "Kstar+", "Kstar0"),
     *("Lambda", "Sigma0", "Xi-", "Sigma1385_charged", "Xi1530_0", "Omega-"),
 )
-# The table, and its column at the Z. Orbitally excited hadrons, which Pythia's strings do not make, are left out.
+# The table, and its column at the Z. Lambda(1520) and chi_c1 are left out.
 _RATES_PDG = {
     **{"pi+": (1, 3), "pi0": (2, 3), "K+": (3, 3), "K0": (4, 3), "eta": (5, 3), "eta_prime": (6, 3)},
     **{"D+": (7, 3), "D0": (8, 3), "Ds": (9, 3), "B": (10, 1), "B+": (11, 1), "Bs": (12, 1)},
@@ -101,6 +101,8 @@ _RATES_PDG = {
     **{"Sigma_charged": (43, 1), "Xi-": (44, 3), "Delta++": (45, 2)},
     **{"Sigma1385-": (46, 3), "Sigma1385+": (47, 3), "Sigma1385_charged": (48, 3)},
     **{"Xi1530_0": (49, 2), "Omega-": (50, 3), "Lambda_c": (51, 3), "Lambda_b": (52, 1)},
+    **{"f0_980": (13, 3), "a0_980+": (14, 1), "f1_1285": (28, 1), "f1_1420": (29, 1), "f2_1270": (31, 3)},
+    **{"f2_1525": (32, 1), "K2star0": (34, 2), "B_excited": (35, 1), "Ds1": (36, 1), "Ds2": (37, 1)},
 }
 
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from nnlops_gen.analysis.booking import ANALYSIS
+from nnlops_gen.analysis.booking import ANALYSIS, LATER_BOOKINGS
 from nnlops_gen.analysis.histograms import ENTRIES, SUM_W, SUM_W2, WEIGHT_POWERS, Histograms
 from nnlops_gen.base.arrays import Array
 from nnlops_gen.base.errors import CardError, RunError
@@ -159,6 +159,8 @@ def from_blocks(blocks: dict[str, YodaObject], file_name: str) -> Result:
         raise RunError(f"{file_name}: not written by nnlops-gen analyse; join Rivet's files with rivet-merge")
     result = _described(blocks[_COUNTER], file_name)
     histograms = result.histograms
+    if not any(f"{ANALYSIS}/{name}" in blocks for name in LATER_BOOKINGS):
+        histograms.drop(LATER_BOOKINGS)
     for weight, suffix in enumerate(_suffixes(result.weight_names)):
         counter = block(_COUNTER + suffix)
         histograms.totals[weight, _COUNTED] = counter.rows(len(_COUNTED))[0]

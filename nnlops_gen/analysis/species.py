@@ -9,6 +9,20 @@ class Species(NamedTuple):
     least_xp: float = 0.0
 
 
+_EXCITED_B = tuple(multiplet + quarks for multiplet in (10001, 10003, 20003, 5) for quarks in (510, 520, 530))
+# Mesons with orbital angular momentum.
+EXCITED_MESONS = {
+    "f0_980": Species("f_0(980)", (9010221,)),
+    "a0_980+": Species(r"a_0(980)^\pm", (9000211,)),
+    "f1_1285": Species("f_1(1285)", (20223,)),
+    "f1_1420": Species("f_1(1420)", (20333,)),
+    "f2_1270": Species("f_2(1270)", (225,)),
+    "f2_1525": Species("f_2'(1525)", (335,)),
+    "K2star0": Species("K_2^*(1430)^0", (315,)),
+    "Ds1": Species("D_{s1}(2536)", (10433,)),
+    "Ds2": Species("D_{s2}^*(2573)", (435,)),
+    "B_excited": Species("B^{**}", _EXCITED_B),
+}
 SPECIES = {
     "photon": Species(r"\gamma", (22,)),
     "pi+": Species(r"\pi^\pm", (211,)),
@@ -52,6 +66,7 @@ SPECIES = {
     "Omega-": Species(r"\Omega^-", (3334,)),
     "Lambda_c": Species(r"\Lambda_c", (4122,)),
     "Lambda_b": Species(r"\Lambda_b", (5122,)),
+    **EXCITED_MESONS,
 }
 
 # The variable of each spectrum is that in which ALEPH measured it.
