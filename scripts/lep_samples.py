@@ -5,7 +5,7 @@ import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import click
 import numpy as np
@@ -32,15 +32,47 @@ GROUPS = SHAPES, JET_RATES, SPECTRA, B_FRAGMENTATION, IDENTIFIED = (
 _CHARM, _BOTTOM = 4, 5
 _Y_CUT = 0.02  # of R3
 
-# Single numbers, each with its measured value and error.
+# Single numbers, each with its measured value and error: the weighted mean of those above it, taken as independent.
 NUMBERS = {
-    "n_ch(b) - n_ch(uds)": (3.14, 0.14),  # the average of LEP and SLD
-    "g -> c cbar, % of events": (2.94, 0.38),  # ALEPH's 3.26(48), hep-ex/0302003, with L3's 2.45(60), hep-ex/9911016
-    "g -> b bbar, % of events": (0.25, 0.05),  # the average of LEP and SLD
-    "R3(b) / R3(uds), y = 0.02": (0.971, 0.009),  # DELPHI, corrected to partons; ours is of hadrons
-    "mean x_B, weakly decaying": (0.716, 0.0085),  # ALEPH, Phys. Lett. B512 (2001) 30
-    "mean x_E of D*+ in c events": (np.nan, np.nan),
+    # OPAL 2.79(30), Phys. Lett. B352 (1995) 176; SLD 2.93(33), hep-ex/9608008
+    "n_ch(b) - n_ch(uds)": (2.85, 0.22),
+    # ALEPH 3.26(48), Phys. Lett. B561 (2003) 213; L3 2.45(60), hep-ex/9911016;
+    # OPAL 3.20(43), Eur. Phys. J. C13 (2000) 1
+    "g -> c cbar, % of events": (3.05, 0.28),
+    # ALEPH 0.277(71), CERN-EP/98-103; OPAL 0.307(111), Eur. Phys. J. C18 (2001) 447; SLD 0.244(68), SLAC-PUB-8737
+    "g -> b bbar, % of events": (0.268, 0.045),
+    "R3(b) / R3(uds), y = 0.02": (np.nan, np.nan),
+    # ALEPH, Phys. Lett. B512 (2001) 30
+    "mean x_B, weakly decaying": (0.716, 0.0085),
+    # ALEPH 0.4878(76), Eur. Phys. J. C16 (2000) 597; OPAL 0.515(12), Z. Phys. C67 (1995) 27
+    "mean x_E of D*+ in c events": (0.496, 0.0064),
 }
+# The quantity that each set of hadrons.tune_variation moves.
+VARIED = {
+    "multiplicity": "n_charged",
+    "kaons": "n_K+",
+    "baryons": "n_proton",
+    "charm": "mean x_E of D*+ in c events",
+    "bottom": "mean x_B, weakly decaying",
+}
+
+
+class Sample(NamedTuple):
+    """The bins of the data, and in the fitted ones then NUMBERS, with their statistical errors."""
+
+    values: Array
+    errors: Array
+
+    def curve(self, bins: Curve) -> Curve:
+        values, errors = (column[: len(bins.value)] for column in self)
+        return Curve(bins.low, bins.high, values, errors, errors)
+
+
+class Analysis(Protocol):
+    bins: Curve
+    label: dict[str, str]  # tells its stored samples from those of another
+
+    def sample(self, events: Iterable[tuple[Record, Codes]]) -> Sample: ...
 
 
 class Distribution(NamedTuple):
@@ -63,6 +95,8 @@ class Data:
     """All the bins that were measured at one energy, in a row."""
 
     def __init__(self, folder: Path, energy: float = Z_ENERGY) -> None:
+        self.energy = energy
+        self.label: dict[str, str] = {}
         blocks = {path: block for file in sorted(folder.glob("*.yoda*")) for path, block in read_blocks(file).items()}
         self.distributions = []
         for match in lep_matches(blocks, energy):
@@ -74,23 +108,25 @@ class Data:
         sizes = [len(each.data.value) for each in self.distributions]
         self.groups = np.repeat([each.group for each in self.distributions], sizes)
         self.observables = np.repeat([each.match.observable for each in self.distributions], sizes)
+        self.names = np.append(self.observables, list(NUMBERS))  # of each row of a sample
+
+    @property
+    def measured(self) -> Sample:
+        return Sample(*np.hstack([[self.bins.value, self.bins.error_up], np.transpose(list(NUMBERS.values()))]))
+
+    def sample(self, events: Iterable[tuple[Record, Codes]]) -> Sample:
+        return analysed(events, self, self.energy)
+
+    def row_of(self, name: str) -> int:
+        """Return where a sample has a number that was measured once."""
+        (row,) = np.flatnonzero(self.names == name)
+        return int(row)
 
     @property
     def four_jet_bins(self) -> Any:
         """The four-jet rate from y = 0.005 to 0.03, to two digits."""
         y = np.exp(0.5 * (self.bins.low + self.bins.high))
         return (self.observables == "jet_rate_4") & (y > 0.00495) & (y < 0.0305)
-
-
-class Sample(NamedTuple):
-    """The bins of the data and then NUMBERS, with their statistical errors."""
-
-    values: Array
-    errors: Array
-
-    def curve(self, data: Data) -> Curve:
-        values, errors = (column[: -len(NUMBERS)] for column in self)
-        return Curve(data.bins.low, data.bins.high, values, errors, errors)
 
 
 def _flavour_sums(chains: Chains, measured: Measurement, born: Codes, energy: float) -> dict[str, Array]:
@@ -104,7 +140,9 @@ def _flavour_sums(chains: Chains, measured: Measurement, born: Codes, energy: fl
     for name, flavour in (("c", _CHARM), ("b", _BOTTOM)):
         quarks = np.bincount(chains.events[primary], valence_quarks(chains.pdg[primary], flavour), len(born))
         terms[f"pairs {name}"] = 100.0 * (quarks / 2.0 - (born == flavour))
-    d_star = (np.abs(chains.pdg) == 413) & (born[chains.events] == _CHARM)
+    # The experiments subtract the D* of gluon splitting.
+    only_born_charm = (born == _CHARM) & (terms["pairs c"] == 0.0) & (terms["pairs b"] == 0.0)
+    d_star = (np.abs(chains.pdg) == 413) & only_born_charm[chains.events]
     terms["x_D"] = 2.0 * chains.momenta[d_star, ENERGY] / energy
     return {name: np.array([len(x), x.sum(), x @ x]) for name, x in terms.items()}
 
@@ -180,13 +218,13 @@ def stored(folder: Path, description: dict[str, Any], make: Callable[[Counter[st
         return Sample(file["values"], file["errors"])
 
 
-def our_sample(folder: Path, data: Data, settings: dict[str, Any], workers: int) -> Sample:
-    energy, run = settings["process.energy"], {**settings, "run.workers": workers}
-    return stored(folder, settings, lambda counters: analysed(our_events(run, counters), data, energy))
+def our_sample(folder: Path, analysis: Analysis, settings: dict[str, Any], workers: int) -> Sample:
+    run = {**settings, "run.workers": workers}
+    return stored(folder, settings | analysis.label, lambda counters: analysis.sample(our_events(run, counters)))
 
 
-def pythia_sample(folder: Path, data: Data, energy: float, events: int, seed: int) -> Sample:
-    description = {"generator": "Pythia", "process.energy": energy, "run.events": events, "run.seed": seed}
+def pythia_sample(folder: Path, analysis: Analysis, energy: float, events: int, seed: int) -> Sample:
+    run = {"generator": "Pythia", "process.energy": energy, "run.events": events, "run.seed": seed}
     return stored(
-        folder, description, lambda counters: analysed(pythia_events(energy, events, seed, counters), data, energy)
+        folder, run | analysis.label, lambda counters: analysis.sample(pythia_events(energy, events, seed, counters))
     )

@@ -160,3 +160,15 @@ def test_an_unfinished_run_is_said_to_be_of_another_release(command, monkeypatch
 
 def test_the_events_of_a_stopped_run_can_be_analysed(command):
     assert "histograms of 3 events" in command("analyse", "stopped.hepmc.partial").stderr
+
+
+@pytest.mark.slow
+@written_by("0.3.0")
+def test_a_card_may_still_pass_to_pythia_what_has_since_gained_a_key(command):
+    pytest.importorskip("pythia8mc")
+    settings = "hadrons.pythia=StringFlav:popcornRate = 0.1, StringFlav:mesonUDL1S1J2 = 0, StringFlav:mesonBL1S1J2 = 0"
+    assert command("run", "lep.toml", "-n", 200, "--set", settings, "-o", "new.hepmc").exit_code == 0
+    assert "whole and sane" in command("check", "new.hepmc").stdout
+    with pyhepmc.open("new.hepmc") as file:
+        from_strings = {abs(p.pid) for event in file for p in event.particles if p.parents and p.parents[0].status > 4}
+    assert 20213 in from_strings and not from_strings & {215, 515, 525}

@@ -16,7 +16,7 @@ from nnlops_gen.card.keys import (
     Z_DECAYS,
 )
 from nnlops_gen.card.process_checks import check_process
-from nnlops_gen.card.pythia_settings import check_further_settings
+from nnlops_gen.card.pythia_settings import check_further_settings, with_further_settings_in_keys, with_tune_variation
 from nnlops_gen.card.reading import Tables
 from nnlops_gen.card.rules import Integer, Refused, Rule, did_you_mean, shown
 from nnlops_gen.card.schema import Card
@@ -41,6 +41,8 @@ def build_card(tables: Tables) -> Card:
     _check_combinations(card)
     _check_couplings(card)
     check_further_settings(card.hadrons.pythia)
+    card = replace(card, hadrons=with_further_settings_in_keys(card.hadrons))
+    with_tune_variation(card.hadrons)  # which refuses a key that it would shift out of its range
     return card
 
 

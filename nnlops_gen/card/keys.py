@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from nnlops_gen.card.rules import Choice, Integer, ListOf, Number, Numbers, Rule, Switch, Text
+from nnlops_gen.card.tune import SHIFTED
 
 CARD_VERSION = 1
 MOST_VARIATIONS = 16
@@ -12,6 +13,10 @@ Z_DECAYS = ("e", "mu", "tau", "nu", *FLAVOURS)
 HIGGS_DECAYS = ("b", "c", "g", "s", "tau", "mu", "ww", "zz", "gamma", "zgamma")
 LIGHTEST_SYSTEM = 20.0  # GeV: the least mass of a colour singlet whose radiation is held to be NNLO
 SPREAD_CUT = 5.0  # standard deviations, at which each beam's Gaussian ends
+# Each with its column of the tune's shifts, and their sign.
+TUNE_VARIATIONS = {
+    f"{name}_{way}": (column, sign) for column, name in enumerate(SHIFTED) for way, sign in (("up", 1), ("down", -1))
+}
 
 
 class Key(NamedTuple):
@@ -23,6 +28,7 @@ _ALPHA_S = Number(1e-4, 0.3)
 _SCALE_FACTOR = Number(0.25, 4)
 _POLARISATION = Number(-1, 1)
 _BRANCHING = Number(1e-9, 1)
+_EXCITED_RATIO = Number(0, 12)
 _BOSON_DECAYS = ListOf(Choice(*Z_DECAYS), 1, len(Z_DECAYS))
 _CKM, _WIDTH_IN_MM = Number(0, 1), Number(0, 1000)
 # These go into job scripts, so they may hold nothing that a shell or a batch system would interpret.
@@ -162,6 +168,19 @@ KEYS: dict[str, dict[str, Key]] = {
             Choice("none", "sk1", "sk2"), "Colour reconnection in four-quark events of ee_ww and ee_zz"
         ),
         "reconnection_strength": Key(Number(0, 100), "The k_I of sk1: Pythia's ColourReconnection:kI"),
+        "popcorn_rate": Key(Number(0, 2), "Mesons between a baryon and its partner: Pythia's StringFlav:popcornRate"),
+        "decuplet_factor": Key(Number(0, 1), "On baryons of spin 3/2: Pythia's StringFlav:decupletSup"),
+        "light_axial_ratio": Key(Number(0, 3), "f1 and a1 over pseudoscalars: Pythia's StringFlav:mesonUDL1S1J1"),
+        "light_tensor_ratio": Key(Number(0, 5), "The same for f2 and a2: Pythia's StringFlav:mesonUDL1S1J2"),
+        "strange_excited_ratio": Key(
+            _EXCITED_RATIO, "Strange mesons with L = 1 over pseudoscalars; the four multiplets share it as 2 J + 1"
+        ),
+        "charm_excited_ratio": Key(_EXCITED_RATIO, "The same for D**"),
+        "bottom_excited_ratio": Key(_EXCITED_RATIO, "The same for B**"),
+        "stop_mass": Key(Number(0, 2), "Sets where a string's last break comes: Pythia's StringFragmentation:stopMass"),
+        "tune_variation": Key(
+            Choice("central", *TUNE_VARIATIONS), "Adds a set of shifts to the keys above, for the tune's uncertainty"
+        ),
     },
     "variations": {
         "scale": Key(ListOf(_SCALE_FACTOR, 0, MOST_VARIATIONS), "Further factors on mu_R, each an extra weight"),

@@ -163,6 +163,15 @@ class Hadrons:
     tau_decays: bool = False
     reconnection: str = "none"
     reconnection_strength: float = 0.6
+    popcorn_rate: float = TUNE["hadrons.popcorn_rate"]
+    decuplet_factor: float = TUNE["hadrons.decuplet_factor"]
+    light_axial_ratio: float = TUNE["hadrons.light_axial_ratio"]
+    light_tensor_ratio: float = TUNE["hadrons.light_tensor_ratio"]
+    strange_excited_ratio: float = TUNE["hadrons.strange_excited_ratio"]
+    charm_excited_ratio: float = TUNE["hadrons.charm_excited_ratio"]
+    bottom_excited_ratio: float = TUNE["hadrons.bottom_excited_ratio"]
+    stop_mass: float = TUNE["hadrons.stop_mass"]
+    tune_variation: str = "central"
 
 
 @dataclass(frozen=True)

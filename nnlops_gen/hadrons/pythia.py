@@ -38,9 +38,13 @@ def new_pythia() -> Any:
     return pythia
 
 
-def initialise(pythia: Any, settings: Iterable[str]) -> None:
+def read_settings(pythia: Any, settings: Iterable[str]) -> None:
     for setting in settings:
         if not pythia.readString(setting, False):
             raise RunError(f"Pythia refuses the setting {setting!r}")
+
+
+def initialise(pythia: Any, settings: Iterable[str]) -> None:
+    read_settings(pythia, settings)
     if not pythia.init():
         raise RunError("Pythia failed to initialise")

@@ -7,10 +7,10 @@ import math
 import re
 from typing import Any
 
-from nnlops_gen.card.pythia_settings import KEY_OF_SETTING, name_and_value, refusal
+from nnlops_gen.card.pythia_settings import name_and_value, refusal, settings_of_keys
 from nnlops_gen.card.schema import Hadrons
 from nnlops_gen.hadrons.channels import check_channels
-from nnlops_gen.hadrons.pythia import initialise, new_pythia
+from nnlops_gen.hadrons.pythia import initialise, new_pythia, read_settings
 
 _SWITCH = (r"on|off|true|false|yes|no|1|0", "on or off")
 _UNSIGNED = r"(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?"
@@ -32,15 +32,14 @@ _ONLY_HADRONS = "ProcessLevel:all = off", "PartonLevel:FSRinResonances = off"
 def string_pythia(hadrons: Hadrons, *our_settings: str) -> Any:
     """Return an initialised Pythia, or raise a `CardError` that names the setting at fault."""
     pythia = new_pythia()
-    pythia.readString("StringZ:useNonstandardB = on")
+    read_settings(pythia, settings_of_keys(hadrons))
     changed = set()
     for setting in hadrons.pythia:
         if setting.strip()[0].isdigit():
             changed.add(_set_particle(pythia, setting))
         else:
             _set_parameter(pythia, setting)
-    keys = [f"{name} = {getattr(hadrons, key)}" for name, key in KEY_OF_SETTING.items()]
-    initialise(pythia, [*_ONLY_HADRONS, *keys, *our_settings])
+    initialise(pythia, [*_ONLY_HADRONS, *our_settings])
     check_channels(pythia, changed)
     return pythia
 

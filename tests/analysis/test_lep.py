@@ -8,15 +8,16 @@ import pytest
 from analysis.test_observables import spray, with_energies
 from analysis.test_plot import scatter
 from files.made_up import partons, write
+from particle import PDGID
 
-from nnlops_gen.analysis.booking import ALL_BOOKINGS
+from nnlops_gen.analysis.booking import ALL_BOOKINGS, LATER_BOOKINGS
 from nnlops_gen.analysis.combine import merge_yoda
 from nnlops_gen.analysis.comparison import compare, read_sample
 from nnlops_gen.analysis.curves import normalised
 from nnlops_gen.analysis.drawing import draw
 from nnlops_gen.analysis.from_card import analyse_batch
 from nnlops_gen.analysis.from_file import analyse_file
-from nnlops_gen.analysis.histograms import Histograms
+from nnlops_gen.analysis.histograms import ENTRIES, Histograms
 from nnlops_gen.analysis.identified import decay_chains, measure_identified, undecayed
 from nnlops_gen.analysis.lep_tables import ENERGIES, tables_at
 from nnlops_gen.analysis.measure import measure
@@ -165,6 +166,36 @@ def test_files_keep_the_further_histograms_and_do_not_merge_with_those_without(y
     write_result(Result(histograms, ("Weight",), (3.0,), 91.2), tmp_path / "plain.yoda")
     with pytest.raises(RunError, match="--lep"):
         merge_yoda([yoda, tmp_path / "plain.yoda"], tmp_path / "merged.yoda")
+
+
+def test_a_file_from_before_the_excited_mesons_opens_and_merges_without_them(yoda, tmp_path):
+    blocks = yoda.read_text().split("BEGIN ")
+    kept = [block for block in blocks if block.partition("\n")[0].rpartition("/")[2] not in LATER_BOOKINGS]
+    (tmp_path / "old.yoda").write_text("BEGIN ".join(kept))
+    merge_yoda([yoda, tmp_path / "old.yoda"], tmp_path / "merged.yoda")
+    merged = read_result(tmp_path / "merged.yoda").histograms
+    assert len(blocks) - len(kept) == 10 and merged.bookings.keys() == ALL_BOOKINGS.keys() - LATER_BOOKINGS
+    assert normalised(merged, "n_K+").value == pytest.approx([2.0])
+
+
+def test_excited_mesons_are_made_and_decay_and_pass_through_a_file(command, tmp_path):
+    pytest.importorskip("pythia8mc")
+    (tmp_path / "card.toml").write_text('process.flavours = ["b"]\nshower.stop = "hadrons"\nrun.workers = 1')
+    assert command("run", tmp_path / "card.toml", "-n", 600, "-o", path := tmp_path / "b.hepmc").exit_code == 0
+    assert "whole and sane" in command("check", path).stdout
+    with pyhepmc.open(path) as file:
+        events = list(file)  # a particle loses its children with its event
+        excited = [p for event in events for p in event.particles if PDGID(p.pid).is_meson and PDGID(p.pid).L == 1]
+        assert all(p.status == 2 and p.children for p in excited)
+        bottom = [p for p in excited if PDGID(p.pid).has_bottom and not PDGID(p.pid).has_charm]
+        assert all(any(PDGID(child.pid).has_bottom for child in p.children) for p in bottom)
+    histograms = analyse_file(path, lep=True).histograms
+    counted = {name: normalised(histograms, f"n_{name}").value[0] for name in ("B_excited", "f2_1270", "K2star0")}
+    # LEP has 0.118(24) B** in a hadronic event, of which 0.216 are b events.
+    assert counted["B_excited"] == pytest.approx(len(bottom) / 600) and 0.3 < counted["B_excited"] < 0.8
+    assert 0.08 < counted["f2_1270"] < 0.25 and counted["K2star0"] > 0.03
+    weak, primary = (histograms.sums(name)[:, 0, ENTRIES].sum() for name in ("xb_weak", "xb_primary"))
+    assert weak == primary >= 1200
 
 
 @pytest.mark.parametrize("format", ["hepmc3", "hepmc2"])

@@ -9,10 +9,12 @@ import pytest
 from nnlops_gen import CardError
 from nnlops_gen.base.notices import say_once
 from nnlops_gen.card.checks import build_card
-from nnlops_gen.card.pythia_settings import KEY_OF_SETTING
+from nnlops_gen.card.keys import TUNE_VARIATIONS
+from nnlops_gen.card.pythia_settings import KEY_OF_SETTING, with_tune_variation
 from nnlops_gen.card.reading import apply_override
 from nnlops_gen.card.schema import Hadrons
 from nnlops_gen.card.text import from_toml, to_toml
+from nnlops_gen.card.tune import SHIFTS
 from nnlops_gen.hadrons.settings import string_pythia
 
 pytest.importorskip("pythia8mc")
@@ -24,11 +26,47 @@ def started(*settings, **keys):
 
 def test_keys_and_further_settings_reach_pythia():
     values = {key: 0.3 + 0.01 * i + key.endswith("pt_factor") for i, key in enumerate(KEY_OF_SETTING.values())}
-    pythia = started("StringFlav:popcornRate=0.7", " 111:maydecay = off", "ParticleDecays:limitTau0 = on", **values)
+    pythia = started("StringFlav:popcornSpair=0.7", " 111:maydecay = off", "ParticleDecays:limitTau0 = on", **values)
     assert all(pythia.settings.parm(name) == values[key] for name, key in KEY_OF_SETTING.items())
-    assert len(values) == len(fields(Hadrons)) - 4 and pythia.settings.flag("StringZ:useNonstandardB")
-    assert pythia.settings.parm("StringFlav:popcornRate") == 0.7 and pythia.settings.flag("ParticleDecays:limitTau0")
+    assert len(values) == len(fields(Hadrons)) - 8 and pythia.settings.flag("StringZ:useNonstandardB")
+    assert pythia.settings.parm("StringFlav:popcornSpair") == 0.7 and pythia.settings.flag("ParticleDecays:limitTau0")
     assert not pythia.particleData.mayDecay(111)
+
+
+def test_excited_multiplets_share_their_key_by_spin_counting_unless_one_is_set():
+    keys = {"strange_excited_ratio": 0.12, "charm_excited_ratio": 1.2, "bottom_excited_ratio": 12}
+    settings = started("StringFlav:mesonCL1S1J0 = 0.7", **keys).settings
+    found = [settings.parm(f"StringFlav:meson{q}L1{name}") for q in "SCB" for name in ("S0J1", "S1J0", "S1J1", "S1J2")]
+    assert found == pytest.approx([0.03, 0.01, 0.03, 0.05, 0.3, 0.7, 0.3, 0.5, 3, 1, 3, 5])
+
+
+def test_the_corrected_fragmentation_function_is_used_unless_a_card_asks_for_the_old():
+    assert not started().settings.flag("StringZ:useOldAExtra")
+    assert started("StringZ:useOldAExtra = on").settings.flag("StringZ:useOldAExtra")
+
+
+def test_a_setting_that_had_no_key_in_a_release_still_wins():
+    card = build_card({"hadrons": {"pythia": ["StringFlav:popcornRate = 0.1", "stringflav:popcornrate=.25"]}})
+    assert card.hadrons.popcorn_rate == 0.25 and from_toml(to_toml(card)) == card
+    varied = started(*card.hadrons.pythia, tune_variation="baryons_up")
+    assert varied.settings.parm("StringFlav:popcornRate") == 0.25
+    with pytest.raises(CardError, match="hadrons.popcorn_rate = 1.9 sets the same"):
+        started("StringFlav:popcornRate = 0.25", popcorn_rate=1.9)
+
+
+@pytest.mark.parametrize(("way", "sign"), [("up", 1), ("down", -1)])
+def test_a_tune_variation_shifts_the_cards_own_keys_once(way, sign):
+    card = build_card({"hadrons": {"tune_variation": f"multiplicity_{way}", "a_lund": 0.4}})
+    assert card.hadrons.a_lund == 0.4 and from_toml(to_toml(card)) == card
+    settings = string_pythia(card.hadrons).settings
+    for name, key in KEY_OF_SETTING.items():
+        assert settings.parm(name) == pytest.approx(getattr(card.hadrons, key) + sign * SHIFTS[key][0])
+
+
+def test_every_tune_variation_stays_in_range_unless_a_key_is_moved_to_its_end():
+    assert len({with_tune_variation(Hadrons(tune_variation=name)) for name in TUNE_VARIATIONS}) == 10
+    with pytest.raises(CardError, match='"baryons_down" adds -.* to hadrons.diquark_ratio, which then must be'):
+        build_card({"hadrons": {"tune_variation": "baryons_down", "diquark_ratio": 0}})
 
 
 def test_settings_survive_the_command_line_and_a_header():
