@@ -10,7 +10,9 @@ from scripts.validation.logarithms.samples import Samples
 NDL = reference("nll")["multiplicity"]
 XI = 2
 # ln v, and the events in units of --events. Below e^-30 or so, directions within a wide-angle jet round to one.
-RUNS = ((-10.0, 3.0), (-15.0, 3.0), (-30.0, 20.0))
+RUNS = ((-5.0, 5.0), (-6.5, 12.0), (-10.0, 20.0), (-15.0, 35.0), (-30.0, 60.0))
+# The double-soft correction vanishes in the limit, but is largest near ln v = -12, so the points have two bends.
+DEGREE = 3
 MARGIN = 2.0  # of the cutoff below v
 TOLERANCE = 0.1  # on h2
 
@@ -24,4 +26,4 @@ def compare(process: str, samples: Samples, events: int) -> list[Comparison]:
         size, root = counts[jobs.SHOWERED], math.sqrt(setting.alpha_s)
         mean = counts["sum"] / size
         points.append(Point(root, (mean - h1) / root, math.sqrt((counts["squares"] / size - mean**2) / size) / root))
-    return [Comparison(process, "subjets", f"xi = {XI}", points, h2, tolerance=TOLERANCE, without=0.0)]
+    return [Comparison(process, "subjets", f"xi = {XI}", points, h2, tolerance=TOLERANCE, without=0.0, degree=DEGREE)]
