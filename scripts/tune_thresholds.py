@@ -14,10 +14,11 @@ from nnlops_gen.base.arrays import Array
 from nnlops_gen.card.checks import build_card
 from nnlops_gen.card.schema import Quarks
 from nnlops_gen.formulae.masses import BOTTOM, CHARM
+from scripts.lep_samples import NUMBERS
 from scripts.validation.common import events_option, workers_option
 
 # In % of hadronic Z decays, with their errors.
-MEASURED, ERRORS = np.array([2.96, 0.254]), np.array([0.38, 0.051])
+MEASURED, ERRORS = np.transpose([NUMBERS[f"g -> {pair}, % of events"] for pair in ("c cbar", "b bbar")])
 
 
 def pair_rates(scale: float, events: int, workers: int = 1) -> Array:

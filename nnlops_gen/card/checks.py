@@ -19,11 +19,12 @@ from nnlops_gen.card.process_checks import check_process
 from nnlops_gen.card.pythia_settings import check_further_settings, with_further_settings_in_keys, with_tune_variation
 from nnlops_gen.card.reading import Tables
 from nnlops_gen.card.rules import Integer, Refused, Rule, did_you_mean, shown
-from nnlops_gen.card.schema import Card
+from nnlops_gen.card.schema import Card, Shower
 
 LARGEST_ALPHA_S = 2.0
 _NAMES = [f"{section}.{key}" for section, keys in KEYS.items() for key in keys]
 # Lists that are sets: the order in which they are typed must not change the events.
+_RELEASED_CUTOFF = 0.741  # an earlier default: cards that leave the key out may have a Landau pole up to here
 _SETS = {"flavours": FLAVOURS, "higgs_decays": HIGGS_DECAYS}
 _SETS |= dict.fromkeys(("z_decays", "first_decays", "second_decays"), Z_DECAYS)
 _SECTIONS: dict[str, Any] = {section.name: section.type for section in fields(Card)}
@@ -120,7 +121,8 @@ def _check_couplings(card: Card) -> None:
 
     cutoff, choices = card.shower.cutoff, scale_choices(card)
     nominal = f"qcd.alpha_s = {card.qcd.alpha_s:g} at {card.qcd.alpha_s_scale:g} GeV"
-    if (pole := choices[0].running.landau_pole) >= cutoff:
+    highest_pole = max(cutoff, _RELEASED_CUTOFF) if cutoff == Shower.cutoff else cutoff
+    if (pole := choices[0].running.landau_pole) >= highest_pole:
         raise CardError(
             f"{nominal} has its Landau pole at {pole:.3g} GeV, not below shower.cutoff = {cutoff:g}: "
             f"raise shower.cutoff to {_least_cutoff(card)}"

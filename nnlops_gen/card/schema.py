@@ -109,7 +109,7 @@ class Quarks:
     massive: bool | None = None  # left out: as qcd.thresholds
     charm_mass: float = 1.67
     bottom_mass: float = 4.78
-    threshold_scale: float = 10.4  # from scripts/tune_thresholds.py
+    threshold_scale: float = 10.7  # from scripts/tune_thresholds.py
 
 
 @dataclass(frozen=True)

@@ -236,3 +236,8 @@ def test_the_manual_has_every_key_with_its_range_and_meaning():
             default = "tuned" if f"{section}.{key}" in TUNE else f"`{toml_value(value)}`"
             rows.append(f"| `{section}.{key}` | {default} | {KEYS[section][key].rule} | {KEYS[section][key].help} |")
     assert re.findall(r"^\| `\w+\.\w+` \|.*", (ROOT / "docs/card.md").read_text(), re.MULTILINE) == rows
+
+
+@pytest.mark.parametrize("text", ["qcd.alpha_s = 0.1338", "shower.infrared_scale = 0", "variations.scale = [0.25]"])
+def test_a_lower_default_cutoff_refuses_no_released_card(text):
+    assert from_toml(text).shower.cutoff == TUNE["shower.cutoff"]
