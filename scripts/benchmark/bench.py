@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from nnlops_gen import Card, RunError
 from nnlops_gen.card.schema import Process, Run, Shower, Variations
+from nnlops_gen.compiled.cache import KernelCache
 
 TURN_SECONDS = 0.1
 NEVER_ENDING = 10**12  # events
@@ -51,14 +52,16 @@ class Bench:
     older: Older | None = None
 
     def rates(self, *jobs: Job) -> list[float]:
-        """Return each job's events per CPU second, after a first call that loads or compiles its kernels."""
+        """Return each job's events per CPU second, without the calls that load or compile kernels."""
         for job in jobs:
             job()
         events, seconds = [0] * len(jobs), [0.0] * len(jobs)
         for turn in range(1, max(2, round(25 * self.effort))):
             for n, job in enumerate(jobs):
                 while seconds[n] < turn * TURN_SECONDS:
-                    start = time.process_time()
-                    events[n] += job()
-                    seconds[n] += time.process_time() - start
+                    start, loaded = time.process_time(), KernelCache.uses
+                    done = job()
+                    if KernelCache.uses == loaded:  # a rare decay may need its kernel only now
+                        events[n] += done
+                        seconds[n] += time.process_time() - start
         return [count / spent for count, spent in zip(events, seconds, strict=True)]
