@@ -48,6 +48,20 @@ def test_it_rejects_most_of_what_the_sector_veto_does_at_every_azimuth_and_nothi
     assert possible[~passed].mean() < 0.3
 
 
+def test_it_keeps_the_very_edge_of_the_sector_where_the_daughters_shrink_most():
+    """That is where the new gluon's transverse momentum points at its neighbour, and away from the rest of the event."""
+    gluon, k = Momentum(0.0, 0.0, 1.0, 1.0), Momentum(0.0, 0.0, -1.0, 1.0)
+    b, rest, kept = Momentum(0.1, 0.0, -1.0, np.sqrt(1.01)), Momentum(-100.0, 0.0, 0.0, 100.0), 0
+    total = Momentum(*np.sum([gluon, k, b, rest], axis=0))
+    around = Neighbours(s_of(gluon, k), s_of(b, gluon), s_of(b, k))
+    for v in np.linspace(0.2, 0.6, 200):
+        for i, j, new_k, *_ in branch_both_ways(Antenna(gluon, k, 0.0, 0.0), Branching(0.2, v, 1.0, 0.0, 0), total, 0):
+            if pt2(s_of(i, j), s_of(j, new_k), s_of(i, new_k)) <= pt2(s_of(b, i), s_of(i, j), s_of(b, j)):
+                assert can_be_in_sector(0.2, v, False, around)
+                kept += 1
+    assert 100 < kept < 300
+
+
 def test_the_mass_of_a_pair_has_its_bound(trials):
     shares = [
         invariant(new.p_i, new.p_j) / largest_pair_mass2(u, v, around.s_IK)
