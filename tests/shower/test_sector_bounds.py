@@ -49,7 +49,7 @@ def test_it_rejects_most_of_what_the_sector_veto_does_at_every_azimuth_and_nothi
 
 
 def test_it_keeps_the_very_edge_of_the_sector_where_the_daughters_shrink_most():
-    """That is where the new gluon's transverse momentum points at its neighbour, and away from the rest of the event."""
+    """That is where the new gluon's transverse momentum points at its neighbour, and away from all the rest."""
     gluon, k = Momentum(0.0, 0.0, 1.0, 1.0), Momentum(0.0, 0.0, -1.0, 1.0)
     b, rest, kept = Momentum(0.1, 0.0, -1.0, np.sqrt(1.01)), Momentum(-100.0, 0.0, 0.0, 100.0), 0
     total = Momentum(*np.sum([gluon, k, b, rest], axis=0))
